@@ -1,0 +1,1 @@
+"""Traffic coordination for fleets of automated guided vehicles on lane graphs."""

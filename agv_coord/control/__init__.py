@@ -1,0 +1,1 @@
+"""Fleet state, tasks, authority and the journal."""

@@ -1,0 +1,34 @@
+"""What each vehicle is doing, and why, for operators and recordings."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Activity(IntEnum):
+    ABSENT = 0  # not on the floor
+    UNKNOWN = 1  # listed but never heard: nothing is granted to anyone
+    IDLE = 2
+    DRIVING = 3
+    WAITING = 4  # for another vehicle to pass
+    SIDE_STEP = 5  # driving away from its goal to let another pass
+    DWELLING = 6
+    MAKING_WAY = 7  # moving with no task, out of the way or onto a stopping place
+    HELD = 8  # its task has no plan for now
+    STALLED = 9  # it has authority and does not move, or reports a fault
+    SILENT = 10
+    PAUSED = 11
+    ALARM = 12  # off its lane or past its authority
+
+
+@dataclass(frozen=True)
+class VehicleStatus:
+    id: str
+    activity: Activity
+    x: float
+    y: float
+    heading: float
+    place: str  # the vertex or lane where it is
+    task: str  # the id of its current task, or empty
+    waits_for: str  # the id of the vehicle that must pass first, or empty
+    reason: str  # one sentence on why it stands, or empty
+    age: float  # s since its last report

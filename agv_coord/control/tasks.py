@@ -1,0 +1,50 @@
+"""A task as it is asked for, and its state as it is reported."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+
+@dataclass(frozen=True)
+class Stop:
+    vertex: str
+    dwell: float = 0.0  # s to stand there
+
+
+@dataclass(frozen=True)
+class Task:
+    id: str  # the caller's; sending a task twice makes one task
+    stops: tuple[Stop, ...]
+    vehicle: str = ""  # empty: whichever suits best
+    priority: int = 0  # higher goes first
+
+
+class Phase(str, Enum):
+    QUEUED = "queued"
+    ACTIVE = "active"
+    HELD = "held"  # no plan exists for now; it is tried again when things change
+    DONE = "done"
+    CANCELLED = "cancelled"
+
+    @property
+    def ended(self) -> bool:
+        return self in (Phase.DONE, Phase.CANCELLED)
+
+
+@dataclass(frozen=True)
+class TaskState:
+    """Times are seconds on the controller's clock, and 0 until they have happened."""
+
+    task: Task
+    phase: Phase = Phase.QUEUED
+    vehicle: str = ""
+    stops_done: int = 0
+    reason: str = ""  # why it is held or was cancelled
+    accepted: float = 0.0
+    started: float = 0.0
+    ended: float = 0.0
+    free_time: float = 0.0  # s that the stops begun so far would take on an empty floor
+
+    @property
+    def waiting(self) -> float:
+        """All the time that a finished task took beyond free travel and dwell."""
+        return max(0.0, self.ended - self.started - self.free_time)

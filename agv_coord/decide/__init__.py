@@ -1,0 +1,1 @@
+"""Conflict prediction, policies, the swarm and refinement."""

@@ -1,0 +1,17 @@
+"""Errors whose message is written for the user and shown with no traceback."""
+
+
+class CoordError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InputError(CoordError):
+    """A bad file, parameter or argument. The message names the file, the place and the cause."""
+
+
+class RequestError(CoordError):
+    """A task or an operator's command was refused. The fleet carries on."""
+
+
+class JournalError(CoordError):
+    """The journal cannot be read or written, so nothing more may be promised."""

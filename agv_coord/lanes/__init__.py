@@ -1,0 +1,1 @@
+"""The lane graph, its file formats, routes and cells."""

@@ -1,0 +1,1 @@
+"""Reservations, the planner and the passing order."""

@@ -1,0 +1,1 @@
+"""Scenarios, simulated vehicles, faults and metrics."""

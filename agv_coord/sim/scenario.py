@@ -1,0 +1,62 @@
+"""A scenario: a floor, a fleet, its work and its faults."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum
+
+from agv_coord.control.tasks import Task
+from agv_coord.lanes.graph import LaneMap, Point
+from agv_coord.lanes.vehicle import VehicleSpec
+
+
+class EventKind(str, Enum):
+    STALL = "stall"  # the vehicle cannot move
+    SILENCE = "silence"  # nothing reaches it or comes from it
+    REBOOT = "reboot"  # it stops and forgets its authority and counters
+    PUSH = "push"  # it is moved to `point`, on or off the lanes
+    JOIN = "join"  # it is absent until now, then stands at `point` or else at its start
+    REMOVE = "remove"  # it is taken off the floor, and the operator says so
+    CLOSE = "close"  # the lane between two vertices
+    PAUSE = "pause"  # the whole fleet
+    CANCEL = "cancel"  # a task
+
+
+@dataclass(frozen=True)
+class Event:
+    at: float
+    kind: EventKind
+    names: tuple[str, ...] = ()  # a vehicle, a task, or a lane's two vertices
+    duration: float = math.inf  # of a stall, silence, closure or pause
+    point: Point | None = None
+
+
+@dataclass(frozen=True)
+class Radio:
+    """Faults of the link, the same in both directions."""
+
+    loss: float = 0.0  # the share of messages lost
+    repeat: float = 0.0  # the share delivered twice
+    delay: float = 0.0  # each is late by a random time up to this, s, which also reorders them
+    noise: float = 0.0  # each reported position is off by up to this, m
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Random one-stop tasks for whichever vehicle suits best, drawn from the run's seed."""
+
+    count: int
+    interval: float = 0.0  # mean s between tasks; 0 gives each vehicle its next when it is done
+    dwell: float = 0.0
+    goals: tuple[str, ...] = ()  # empty: any vertex that vehicles can reach and leave
+
+
+@dataclass(frozen=True)
+class Scenario:
+    lane_map: LaneMap
+    vehicles: tuple[VehicleSpec, ...]
+    starts: tuple[str, ...]  # each vehicle's first vertex
+    tasks: tuple[tuple[float, Task], ...] = ()  # when each arrives
+    events: tuple[Event, ...] = ()
+    stream: Stream | None = None
+    radio: Radio = field(default_factory=Radio)
+    time_limit: float = math.inf
