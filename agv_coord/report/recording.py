@@ -1,0 +1,110 @@
+"""Record a run, simulated or physical, in little memory: only what changes is kept."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from agv_coord.control.status import Activity
+from agv_coord.control.tasks import Phase, TaskState
+from agv_coord.lanes.graph import LaneMap
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.report.keyframes import Keyframes
+
+_NEEDS_NO_REASON = (Activity.ABSENT, Activity.IDLE, Activity.DRIVING, Activity.DWELLING)
+
+
+class Watched(Protocol):
+    """The part of a simulated world that its watchers read."""
+
+    @property
+    def now(self) -> float: ...
+
+
+class Span(NamedTuple):
+    """What a vehicle does from `start` until its next span."""
+
+    start: float
+    activity: int
+    waits_for: int  # a vehicle, or -1
+    reason: str
+
+
+class Recorder:
+    """A watcher for `simulate`, or fed through `add` and `note`. Its times start at 0."""
+
+    def __init__(self, lane_map: LaneMap, specs: Sequence[VehicleSpec], label: str = "") -> None:
+        self.lane_map = lane_map
+        self.specs = tuple(specs)
+        self.label = label
+        self.duration = 0.0
+        self.poses = Keyframes(len(specs))
+        self.spans: list[list[Span]] = [[] for _ in specs]
+        self.closures: list[tuple[float, frozenset[int]]] = [(0.0, frozenset())]
+        self.task_log: list[tuple[float, TaskState]] = []
+        self.summary: Mapping[str, Any] = {}  # a simulator's figures, which replace our own
+        self._tasks: dict[str, TaskState] = {}
+        self._start: float | None = None
+        self._doing = np.full((2, len(specs)), -1)
+
+    def sample(self, world: Any, controller: Any) -> None:
+        """Record the vehicles' true poses, and what the controller makes of them."""
+        now = world.now
+        activities, waits_for = controller.activities(now)
+        self.add(
+            now,
+            world.fleet.poses,
+            np.where(world.present, activities, Activity.ABSENT),
+            waits_for,
+            controller.closed_lanes,
+            lambda vehicles: _reasons(controller.status(now), vehicles),
+        )
+
+    def add(
+        self,
+        now: float,
+        poses: np.ndarray,
+        activities: np.ndarray,
+        waits_for: np.ndarray,
+        closed_lanes: Collection[int],
+        explain: Callable[[list[int]], Sequence[str]],
+    ) -> None:
+        """Record one moment. `explain` gives the reasons of vehicles that begin to lose time."""
+        if self._start is None:
+            self._start = now
+        elif now - self._start <= self.duration:
+            return
+        self.duration = now - self._start
+        self.poses.add(self.duration, poses)
+        doing = np.array([activities, waits_for], int)
+        changed = np.flatnonzero((doing != self._doing).any(axis=0)).tolist()
+        self._doing = doing
+        unexplained = [v for v in changed if doing[0, v] not in _NEEDS_NO_REASON]
+        reasons = dict(zip(unexplained, explain(unexplained), strict=True)) if unexplained else {}
+        for v in changed:
+            activity, other = doing[:, v].tolist()
+            self.spans[v].append(Span(self.duration, activity, other, reasons.get(v, "")))
+        if (closed := frozenset(closed_lanes)) != self.closures[-1][1]:
+            self.closures.append((self.duration, closed))
+
+    def note(self, state: TaskState) -> None:
+        if self._tasks.get(state.task.id) != state:
+            self._tasks[state.task.id] = state
+            self.task_log.append((self.duration, state))
+
+    def figures(self) -> dict[str, Any]:
+        """The headline figures, under the names that `simulate --json` gives them."""
+        done = [state for state in self._tasks.values() if state.phase is Phase.DONE]
+        waiting = sum(state.waiting for state in done)
+        task_time = sum(state.ended - state.started for state in done)
+        return {
+            "tasks_done": len(done),
+            "tasks_total": len(self._tasks),
+            "waiting": waiting,
+            "blocking_rate": waiting / task_time if task_time else 0.0,
+            **self.summary,
+        }
+
+
+def _reasons(status: Sequence[Any], vehicles: list[int]) -> list[str]:
+    return [status[v].reason for v in vehicles]
