@@ -1,0 +1,1 @@
+"""The CAN link. `docs/can.md` is its specification."""

@@ -1,0 +1,171 @@
+"""The five frames of `config/agv_coord.dbc`, packed by hand because this is the hot path."""
+
+import math
+import struct
+import zlib
+from binascii import crc_hqx
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Frame = tuple[int, bytes]  # an 11-bit identifier and its data
+Waypoint = tuple[float, float, float]  # x, y, and the speed limit on the way there
+
+POINT, GRANT, POSE, STATE, SEAL = 0x100, 0x180, 0x200, 0x280, 0x300  # plus the vehicle's address
+IDENTIFIERS = range(POINT, SEAL + 0x80)
+MAX_ADDRESS = 0x7F
+
+REPORT_PERIOD = 0.1  # s
+MAX_COORDINATE = 8388.607  # m
+MIN_SPEED, MAX_SPEED = 0.01, 10.23  # m/s, of a limit
+SLOTS = 64  # a point travels under its number modulo this
+MAX_AHEAD = SLOTS - 1  # the most points that a vehicle holds beyond the one it has reached
+MAX_COUNT = 31  # the most points in one grant
+BOOTS, COUNTERS, NUMBERS, EPOCHS = 1 << 24, 1 << 32, 1 << 16, 4095  # where each wraps
+
+_WORD = struct.Struct("<Q")
+_SEAL = struct.Struct("<IHH")
+_GRANT = struct.Struct("<II")
+_CONTEXT = struct.Struct("<BIIHI")
+_TURN = 4096 / math.tau
+
+
+class Report(NamedTuple):
+    """A POSE, a STATE and a SEAL. Numbers are as short as they are on the wire."""
+
+    boot: int
+    counter: int
+    epoch: int
+    reached: int
+    ahead: int  # how many points it holds beyond `reached`
+    x: float
+    y: float
+    heading: float
+    speed: float
+    fault: bool
+    held: bool
+
+
+class Grant(NamedTuple):
+    epoch: int
+    slot: int  # of its first point
+    length: int  # how many points it has
+    hold: bool
+    stamp: int  # the low byte of the counter of the latest report that the coordinator has heard
+
+
+def difference(a: int, b: int, modulus: int) -> int:
+    """How far `a` is ahead of `b` on a counter that wraps: negative if it is behind."""
+    return (a - b + modulus // 2) % modulus - modulus // 2
+
+
+def wire_epoch(epoch: int) -> int:
+    """Epochs run from 1 to 4095 and round again, because 0 means none."""
+    return (epoch - 1) % EPOCHS + 1 if epoch else 0
+
+
+def worst_case_bits(length: int, extended: bool = False) -> int:
+    """The bus time of a frame with `length` bytes, with every stuff bit and the gap after it."""
+    stuffed = (54 if extended else 34) + 8 * length
+    return stuffed + (stuffed - 1) // 4 + 13
+
+
+def pack_report(address: int, report: Report) -> list[Frame]:
+    boot, counter, epoch, reached, ahead, x, y, heading, speed, fault, held = report
+    tag = (counter & 0xF) << 60
+    pose = _WORD.pack(_pack_xy(x, y) | (round(heading * _TURN) & 0xFFF) << 48 | tag)
+    state = _WORD.pack(
+        boot | epoch << 24 | reached << 36 | ahead << 52 | fault << 58 | held << 59 | tag
+    )
+    # Rounded up, so that only a vehicle that stands says 0.
+    millimetres = min(math.ceil(abs(speed) * 1000 - 1e-9), 0xFFFF)
+    check = _report_check(address, pose, state, _SEAL.pack(counter, millimetres, 0))
+    seal = _SEAL.pack(counter, millimetres, check)
+    return [(POSE + address, pose), (STATE + address, state), (SEAL + address, seal)]
+
+
+def unpack_report(address: int, pose: bytes, state: bytes, seal: bytes) -> Report | None:
+    """The report, or None if the three frames do not belong together."""
+    counter, speed, check = _SEAL.unpack(seal)
+    if check != _report_check(address, pose, state, seal):
+        return None
+    place, word = int.from_bytes(pose, "little"), int.from_bytes(state, "little")
+    return Report(
+        word & 0xFFFFFF,
+        counter,
+        word >> 24 & 0xFFF,
+        word >> 36 & 0xFFFF,
+        word >> 52 & 0x3F,
+        *_unpack_xy(place),
+        ((place >> 48 & 0xFFF ^ 0x800) - 0x800) / _TURN,
+        speed / 1000,
+        bool(word >> 58 & 1),
+        bool(word >> 59 & 1),
+    )
+
+
+def pack_grant(
+    address: int,
+    boot: int,
+    counter: int,
+    epoch: int,
+    first: int,
+    points: Sequence[Waypoint],
+    hold: bool,
+) -> list[Frame]:
+    """The POINT frames and then the GRANT that makes them valid. Numbers may be of any size."""
+    data = [_pack_point(first + i, *point) for i, point in enumerate(points)]
+    head = wire_epoch(epoch) | first % SLOTS << 12 | len(data) << 18 | hold << 23
+    head |= (counter & 0xFF) << 24
+    grant = _GRANT.pack(head, _grant_check(address, boot, counter, first, head, data))
+    return [(POINT + address, point) for point in data] + [(GRANT + address, grant)]
+
+
+def unpack_grant(data: bytes) -> Grant:
+    head, _ = _GRANT.unpack(data)
+    return Grant(
+        head & 0xFFF, head >> 12 & 0x3F, head >> 18 & 0x1F, bool(head >> 23 & 1), head >> 24
+    )
+
+
+def grant_matches(
+    data: bytes, address: int, boot: int, counter: int, first: int, points: Sequence[bytes]
+) -> bool:
+    """Whether a GRANT was made for this vehicle, boot and report, and for exactly these points."""
+    head, check = _GRANT.unpack(data)
+    return bool(check == _grant_check(address, boot, counter, first, head, points))
+
+
+def point_slot(data: bytes) -> int:
+    return data[7] >> 2
+
+
+def unpack_point(data: bytes) -> Waypoint:
+    word = int.from_bytes(data, "little")
+    return (*_unpack_xy(word), (word >> 48 & 0x3FF) / 100)
+
+
+def _pack_point(number: int, x: float, y: float, speed: float) -> bytes:
+    limit = int(min(speed, MAX_SPEED) * 100 + 1e-6)  # rounded down: it is a limit
+    return _WORD.pack(_pack_xy(x, y) | limit << 48 | number % SLOTS << 58)
+
+
+def _pack_xy(x: float, y: float) -> int:
+    if not (abs(x) <= MAX_COORDINATE and abs(y) <= MAX_COORDINATE):
+        raise ValueError(f"({x:g}, {y:g}) does not fit a CAN frame")
+    return round(x * 1000) & 0xFFFFFF | (round(y * 1000) & 0xFFFFFF) << 24
+
+
+def _unpack_xy(word: int) -> tuple[float, float]:
+    x, y = word & 0xFFFFFF, word >> 24 & 0xFFFFFF
+    return ((x ^ 0x800000) - 0x800000) / 1000, ((y ^ 0x800000) - 0x800000) / 1000
+
+
+def _report_check(address: int, pose: bytes, state: bytes, seal: bytes) -> int:
+    return crc_hqx(bytes((address,)) + pose + state + seal[:6], 0xFFFF)
+
+
+def _grant_check(
+    address: int, boot: int, counter: int, first: int, head: int, points: Sequence[bytes]
+) -> int:
+    context = _CONTEXT.pack(address, boot, counter % COUNTERS, first % NUMBERS, head)
+    return zlib.crc32(context + b"".join(points))

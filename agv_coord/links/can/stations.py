@@ -1,0 +1,148 @@
+"""Which bus each vehicle is on and under what address, checked against the frames' ranges."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import can
+
+from agv_coord.errors import InputError
+from agv_coord.lanes.graph import LaneMap
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.can.frames import MAX_ADDRESS, MAX_COORDINATE, MAX_SPEED, MIN_SPEED
+
+if TYPE_CHECKING:
+    from agv_coord.links.fleet_file import FleetEntry
+
+LOCAL = "local"  # the interface name of `LocalBus`
+
+
+@dataclass(frozen=True)
+class BusSettings:
+    interface: str  # any of python-can's, or "local"
+    channel: str
+    bitrate: int = 500_000
+
+    def __post_init__(self) -> None:
+        known = sorted({LOCAL, *can.VALID_INTERFACES})
+        if self.interface not in known:
+            raise InputError(
+                f"unknown CAN interface {self.interface!r}; use one of {', '.join(known)}"
+            )
+        if not self.channel:
+            raise InputError(f"CAN interface {self.interface!r} needs a channel")
+        if not 0 < self.bitrate <= 1_000_000:
+            raise InputError(f"a CAN bitrate is 1 to 1000000 bit/s, not {self.bitrate}")
+
+    def __str__(self) -> str:
+        return f"{self.interface} {self.channel}"
+
+
+@dataclass(frozen=True)
+class Station:
+    """One vehicle's place on a bus."""
+
+    vehicle: int  # its position in the whole fleet
+    name: str
+    bus: BusSettings
+    address: int
+
+
+def fleet_stations(
+    fleet: Sequence["FleetEntry"], interface: str, channel: str, bitrate: int
+) -> list[Station]:
+    """The fleet file's CAN vehicles, on the given bus unless they name their own."""
+    stations = []
+    for vehicle, entry in enumerate(fleet):
+        if entry.link != "can":
+            continue
+        _check_speed(entry.spec)
+        try:
+            bus = BusSettings(
+                entry.can_interface or interface,
+                entry.can_channel or channel,
+                bitrate if entry.can_bitrate is None else entry.can_bitrate,
+            )
+        except InputError as error:
+            raise InputError(f"vehicle {entry.spec.id}: {error}") from error
+        stations.append(Station(vehicle, entry.spec.id, bus, _address(entry)))
+    _check_clashes(stations)
+    return stations
+
+
+def simulated_stations(specs: Sequence[VehicleSpec], bus: BusSettings) -> list[Station]:
+    """Addresses in the fleet's order, from 1. Local buses are added as the addresses run out."""
+    if len(specs) > MAX_ADDRESS and bus.interface != LOCAL:
+        raise InputError(f"{len(specs)} vehicles do not fit the {MAX_ADDRESS} addresses of {bus}")
+    stations = []
+    for vehicle, spec in enumerate(specs):
+        _check_speed(spec)
+        extra, place = divmod(vehicle, MAX_ADDRESS)
+        own = BusSettings(LOCAL, f"{bus.channel}/{extra}", bus.bitrate) if extra else bus
+        stations.append(Station(vehicle, spec.id, own, place + 1))
+    return stations
+
+
+def check_map(lane_map: LaneMap) -> None:
+    """Refuse a map with a place or a speed limit that no frame can carry."""
+    for vertex in lane_map.vertices:
+        _check_place(f"vertex {vertex.name}", vertex.x, vertex.y, 0.0)
+    for lane in lane_map.lanes:
+        name = f"lane {lane_map.vertices[lane.start].name} - {lane_map.vertices[lane.end].name}"
+        for x, y in lane_map.centre_line(lane):
+            _check_place(name, x, y, lane.gap)
+        limit = min(lane.speed_limit, lane.back_speed_limit or math.inf)
+        if limit < MIN_SPEED:
+            raise InputError(
+                f"{name}: its speed limit of {limit:g} m/s is below the {MIN_SPEED} m/s "
+                "that a CAN frame can carry"
+            )
+
+
+def _address(entry: "FleetEntry") -> int:
+    name, address = entry.spec.id, entry.can_address
+    if address is None:
+        if not (re.fullmatch("[0-9]{1,3}", name) and 1 <= int(name) <= MAX_ADDRESS):
+            raise InputError(
+                f"vehicle {name}: its id is not a number from 1 to {MAX_ADDRESS}, "
+                "so it needs a can_address"
+            )
+        return int(name)
+    if not 1 <= address <= MAX_ADDRESS:
+        raise InputError(f"vehicle {name}: can_address is 1 to {MAX_ADDRESS}, not {address}")
+    return address
+
+
+def _check_clashes(stations: Sequence[Station]) -> None:
+    first_on: dict[str, Station] = {}
+    owners: dict[tuple[BusSettings, int], Station] = {}
+    for station in stations:
+        other = first_on.setdefault(str(station.bus), station)
+        if other.bus != station.bus:
+            raise InputError(
+                f"vehicles {other.name} and {station.name} give {station.bus} different bitrates"
+            )
+        other = owners.setdefault((station.bus, station.address), station)
+        if other is not station:
+            raise InputError(
+                f"vehicles {other.name} and {station.name} both have "
+                f"address {station.address} on {station.bus}"
+            )
+
+
+def _check_place(name: str, x: float, y: float, width: float) -> None:
+    if max(abs(x), abs(y)) + width > MAX_COORDINATE:
+        raise InputError(
+            f"{name}: ({x:.3f}, {y:.3f}) is beyond the {MAX_COORDINATE} m from the origin "
+            "that a CAN frame can carry; give the map an offset"
+        )
+
+
+def _check_speed(spec: VehicleSpec) -> None:
+    if not MIN_SPEED <= spec.speed <= MAX_SPEED:
+        raise InputError(
+            f"vehicle {spec.id}: its speed of {spec.speed:g} m/s is outside the "
+            f"{MIN_SPEED} to {MAX_SPEED} m/s that a CAN frame can carry"
+        )
