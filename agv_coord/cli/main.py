@@ -1,0 +1,51 @@
+"""The `agv-coord` command: finds the subcommand, runs it, and reports its errors."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from agv_coord.errors import CoordError
+
+# Modules of this package. Each has `add_parser(subparsers)`, which sets `run(args) -> int`, and
+# imports nothing heavy until it runs.
+COMMANDS: tuple[str, ...] = (
+    # "map",
+)
+
+BAD_INPUT = 2
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="agv-coord",
+        description="Traffic coordination for fleets of automated guided vehicles.",
+        epilog="Exit status: 0 done, 2 bad input, 3 tasks left undone.",
+    )
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        import_module(f"agv_coord.cli.{name}").add_parser(subparsers)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(argv)
+    logging.basicConfig(format="agv-coord: %(message)s")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")  # names may be in any script, and terminals not
+    try:
+        status = int(args.run(args))
+        sys.stdout.flush()
+    except CoordError as error:
+        print(f"agv-coord: error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more at exit, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    return status

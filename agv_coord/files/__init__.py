@@ -1,0 +1,1 @@
+"""Reading users' files: decoding, parsing, limits and typed fields."""

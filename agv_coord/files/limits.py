@@ -1,0 +1,15 @@
+"""How much a file may hold. Each limit is far above real use, and docs/files.md lists them."""
+
+FILE_BYTES = 64 * 2**20
+NESTING = 64
+VALUES = 10_000_000  # scalars, lists, mappings and XML elements in one file
+ALIAS_VALUES = 1_000_000  # what YAML aliases may add to those
+NAME_LENGTH = 256
+NUMBER = 1e12
+COORDINATE = 1e8  # m; projected coordinates reach 2e7
+VERTICES = 300_000
+LANES = 1_200_000
+LANE_METRES = 2e6  # all lanes together
+CURVE_POINTS = 2_000_000  # all curves together
+VEHICLES = 10_000
+TASKS = 10_000_000

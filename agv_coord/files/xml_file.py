@@ -1,0 +1,59 @@
+"""XML as nested mappings: attributes by name, and child elements as lists under `<tag>`.
+
+Nothing external is ever loaded, and a file that declares an entity is refused.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+from xml.parsers import expat
+
+from agv_coord.files import limits
+from agv_coord.files.field import Field, Key
+from agv_coord.files.source import Source
+
+_LINE = "#line"
+
+
+def parse_xml(source: Source) -> Field:
+    parser = expat.ParserCreate()
+    open_elements: list[dict[str, Any]] = [{}]
+    count = 0
+    text = source.text.lstrip()  # nothing may precede the declaration
+    skipped = source.text.count("\n", 0, len(source.text) - len(text))
+
+    def refuse(cause: str) -> Exception:
+        return source.error(cause, parser.CurrentLineNumber + skipped)
+
+    def start(tag: str, element: dict[str, Any]) -> None:
+        nonlocal count
+        count += 1 + len(element)
+        if count > limits.VALUES:
+            raise refuse(f"holds more than the limit of {limits.VALUES:,} values")
+        if len(open_elements) > limits.NESTING:
+            raise refuse(f"is nested deeper than the limit of {limits.NESTING}")
+        element[_LINE] = parser.CurrentLineNumber + skipped
+        open_elements[-1].setdefault(f"<{tag.rpartition(':')[2]}>", []).append(element)
+        open_elements.append(element)
+
+    def entity(*_: object) -> None:
+        raise refuse("declares an XML entity, and entities are never expanded")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: open_elements.pop()
+    parser.EntityDeclHandler = entity
+    try:
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        cause = f"is not valid XML: {expat.ErrorString(error.code)}"
+        raise source.error(cause, error.lineno + skipped) from None
+    return Field(open_elements[0], source, partial(_locate, open_elements[0]))
+
+
+def _locate(value: Any, keys: Sequence[Key]) -> int | None:
+    line = None
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else value[key]
+        if isinstance(value, dict):
+            line = value[_LINE]
+    return line

@@ -1,0 +1,41 @@
+"""What a map reader is given, and what it hands back."""
+
+import math
+from dataclasses import dataclass
+
+from agv_coord.lanes.graph import LaneMap, Point
+
+CELL_SIZE = 1.5  # m; fits the default radius
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """Which part of a file to read, and where it lies in the robots' frame."""
+
+    graph: int | None = None  # of an Open-RMF building
+    vehicle_type: str | None = None  # of a LIF file
+    cell_size: float = CELL_SIZE  # m, of a MovingAI grid
+    scale: float = 1.0  # applied first, about the origin
+    rotation: float = 0.0  # then this, in radians counter-clockwise
+    offset: Point = (0.0, 0.0)  # then this, in m
+
+    def fault(self) -> str:
+        """What is wrong with these options, or nothing."""
+        if not 1e-6 <= self.scale <= 1e6:
+            return f"the scale must be from 1e-6 to 1e6, not {self.scale:g}"
+        if not 1e-3 <= self.cell_size <= 1e3:
+            return f"the cell size must be from 0.001 to 1000 m, not {self.cell_size:g}"
+        if not abs(self.rotation) <= 6.3:
+            return f"the rotation is in radians, at most one turn, not {self.rotation:g}"
+        if len(self.offset) != 2 or not all(map(math.isfinite, self.offset)):
+            return "the offset must be two finite numbers"
+        return ""
+
+
+@dataclass(frozen=True)
+class MapReading:
+    lane_map: LaneMap
+    format: str
+    vertices: int  # as in the file, before any repair
+    directed_lanes: int  # likewise; a lane that is driven both ways counts twice
+    warnings: tuple[str, ...] = ()  # one for each kind of thing that was ignored or repaired

@@ -1,0 +1,119 @@
+"""Reads a fleet file: the real vehicles, and how each is reached."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from agv_coord.files.field import Field, check_format, quote
+from agv_coord.files.yaml_file import read_yaml
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.vehicle_keys import SPEC_KEYS, vehicles_by_id
+
+
+@dataclass(frozen=True)
+class FleetEntry:
+    """One vehicle. Only the settings of its own link mean anything."""
+
+    spec: VehicleSpec
+    link: str  # can, ros or vda5050
+    # can; what is left out comes from the vehicle's id and the bridge's parameters
+    can_address: int | None = None
+    can_interface: str = ""
+    can_channel: str = ""
+    can_bitrate: int | None = None
+    # ros
+    namespace: str = ""
+    pose_topic: str = "pose"  # within the namespace, or absolute
+    pose_type: str = "pose_stamped"
+    # vda5050
+    manufacturer: str = ""
+    serial: str = ""
+    version: str = "2.1"
+    map_id: str = ""  # empty: what the vehicle reports
+    trajectories: bool = True  # whether it can follow an edge's trajectory
+
+
+def _ros_name(field: Field) -> str:
+    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name := field.name(), re.ASCII):
+        rule = "use letters, digits and _ between single slashes, with no digit first"
+        raise field.error(f"{quote(name)} is not a ROS name: {rule}")
+    return name
+
+
+def _topic_level(field: Field) -> str:
+    if not re.fullmatch(r"[\w.:-]+", name := field.name(), re.ASCII):
+        raise field.error(f"VDA 5050 allows only A-Z a-z 0-9 _ . : - here, not {quote(name)}")
+    return name
+
+
+_POSE_TYPES = ("pose_stamped", "odometry", "pose_with_covariance_stamped")
+_VERSIONS = ("2.0", "2.1", "2.0.0", "2.1.0")
+_SPEC_KEYS = SPEC_KEYS | {"level": Field.text, "absent": Field.flag}
+_LINK_KEYS: dict[str, dict[str, Callable[[Field], Any]]] = {
+    "can": {
+        "can_address": Field.integer,
+        "can_interface": Field.name,
+        "can_channel": Field.name,
+        "can_bitrate": lambda field: field.integer(1),
+    },
+    "ros": {
+        "namespace": _ros_name,
+        "pose_topic": _ros_name,
+        "pose_type": lambda field: field.among(_POSE_TYPES, "pose type"),
+    },
+    "vda5050": {
+        "manufacturer": _topic_level,
+        "serial": _topic_level,
+        "version": lambda field: field.among(_VERSIONS, "VDA 5050 version")[:3],
+        "map_id": Field.text,
+        "trajectories": Field.flag,
+    },
+}
+_ADDRESS_KEYS = {"ros": ("namespace",), "vda5050": ("manufacturer", "serial")}
+_LINK_SPECS: dict[str, dict[str, Any]] = {
+    "can": {},
+    "ros": {"tolerance": 0.15, "gives_back": False},
+    "vda5050": {"tolerance": 0.15},
+}
+_ANY_LINK_KEYS = {key: read for keys in _LINK_KEYS.values() for key, read in keys.items()}
+_OWN_KEYS = ("can_address", "namespace", "serial")  # no default makes sense
+
+
+def load_fleet(path: str | Path) -> tuple[FleetEntry, ...]:
+    document = read_yaml(path)
+    check_format(document)
+    document.only("format", "vehicle", "vehicles")
+    shared = [key for key in _ANY_LINK_KEYS if key not in _OWN_KEYS]
+    defaults = document.optional("vehicle").only("link", *_SPEC_KEYS, *shared)
+    defaults.settings(_ANY_LINK_KEYS)  # also those that no vehicle takes up must be right
+    for vehicle in document["vehicles"].items():
+        vehicle.only("id", "link", *_SPEC_KEYS, *_ANY_LINK_KEYS)
+    entries, owners = [], dict[tuple[str, ...], str]()
+    for name, vehicle in vehicles_by_id(document["vehicles"]).items():
+        entries.append(entry := _entry(name, vehicle, defaults))
+        keys = _ADDRESS_KEYS.get(entry.link, ())
+        address = tuple(getattr(entry, key) for key in keys)
+        if keys and owners.setdefault(address, name) != name:
+            raise vehicle.error(f"vehicle {quote(owners[address])} has this {' and '.join(keys)}")
+    return tuple(entries)
+
+
+def _entry(name: str, vehicle: Field, defaults: Field) -> FleetEntry:
+    holder = defaults if "link" in defaults and "link" not in vehicle else vehicle
+    link = holder["link"].among(_LINK_KEYS, "link")
+    keys = _LINK_KEYS[link]
+    for key in _ANY_LINK_KEYS:
+        if key in vehicle and key not in keys:
+            raise vehicle[key].error(f"is not a setting of a `{link}` vehicle")
+    settings = defaults.settings(keys) | vehicle.settings(keys)
+    for key in _ADDRESS_KEYS.get(link, ()):
+        if key not in settings:
+            raise vehicle.error(f"a `{link}` vehicle needs `{key}`")
+    spec = VehicleSpec(
+        name, **_LINK_SPECS[link] | defaults.settings(_SPEC_KEYS) | vehicle.settings(_SPEC_KEYS)
+    )
+    if link == "ros" and not spec.tolerance:
+        raise vehicle.error("a `ros` vehicle needs a tolerance above 0, or it would never arrive")
+    return FleetEntry(spec, link, **settings)

@@ -1,0 +1,98 @@
+"""Scenarios that nobody has to write: the standard layout, and random work on any map."""
+
+import math
+import random
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
+
+from agv_coord.control.tasks import Stop, Task
+from agv_coord.errors import InputError
+from agv_coord.files import limits
+from agv_coord.lanes.check_parts import main_part
+from agv_coord.lanes.graph import Lane, LaneMap, Vertex
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.scenario import Scenario, Stream
+
+
+def grid_map(side: int, spacing: float = 10.0) -> LaneMap:
+    """A square grid of two-way single lanes, those along x listed first."""
+    places = list(product(range(side), repeat=2))
+    vertices = tuple(Vertex(f"v{x}_{y}", x * spacing, y * spacing) for x, y in places)
+    along_x = [Lane(i, i + side) for i, (x, _) in enumerate(places) if x + 1 < side]
+    along_y = [Lane(i, i + 1) for i, (_, y) in enumerate(places) if y + 1 < side]
+    return LaneMap(vertices, (*along_x, *along_y))
+
+
+def standard_scenario(vehicles: int = 30, seed: int = 0, side: int = 10) -> Scenario:
+    """The paper's experiment: distinct starts, distinct goals, and one task each."""
+    if side < 2 or not 1 <= vehicles <= side * side:
+        raise InputError(f"a {side} x {side} grid has no room for {vehicles} vehicles to move")
+    lane_map, draw = grid_map(side), random.Random(seed)
+    names = [vertex.name for vertex in lane_map.vertices]
+    starts = goals = draw.sample(names, vehicles)
+    while any(start == goal for start, goal in zip(starts, goals, strict=True)):
+        goals = draw.sample(names, vehicles)
+    specs = tuple(VehicleSpec(str(n)) for n in range(1, vehicles + 1))
+    tasks = tuple(
+        (0.0, Task(f"{spec.id}.1", (Stop(goal),), spec.id))
+        for spec, goal in zip(specs, goals, strict=True)
+    )
+    return Scenario(lane_map, specs, tuple(starts), tasks)
+
+
+def random_scenario(
+    lane_map: LaneMap, vehicles: int, tasks: int, spec: VehicleSpec, seed: int
+) -> Scenario:
+    """Vehicles like `spec` and a stream of tasks, in the largest part that is all reachable."""
+    if not 1 <= vehicles <= limits.VEHICLES:
+        raise InputError(f"the vehicles must number from 1 to {limits.VEHICLES:,}, not {vehicles}")
+    if not 0 <= tasks <= limits.TASKS:
+        raise InputError(f"the tasks must number from 0 to {limits.TASKS:,}, not {tasks}")
+    part = [lane_map.vertices[i] for i in main_part(lane_map)]
+    if len(part) < 2:
+        raise InputError("no two vertices can reach each other: see `agv-coord map check`")
+    shuffled = random.Random(seed).sample(part, len(part))
+    starts = _apart(shuffled, 2 * spec.reach, vehicles)
+    if len(starts) < vehicles:
+        raise InputError(
+            f"only {len(starts)} of {vehicles} vehicles of radius {spec.radius:g} m found room on "
+            f"the {len(part)} vertices that can reach each other: use fewer or smaller vehicles"
+        )
+    specs = tuple(replace(spec, id=str(n), level=v.level) for n, v in enumerate(starts, 1))
+    stream = Stream(tasks, goals=tuple(vertex.name for vertex in part))
+    return Scenario(lane_map, specs, tuple(vertex.name for vertex in starts), stream=stream)
+
+
+def fitting_spec(lane_map: LaneMap) -> VehicleSpec:
+    """The default vehicle, shrunk with its margin until the map has room for it to give way."""
+    ends = ((lane_map.vertices[ln.start], lane_map.vertices[ln.end]) for ln in lane_map.lanes)
+    room = sorted(math.hypot(a.x - b.x, a.y - b.y) for a, b in ends) or [math.inf]
+    usual = VehicleSpec("")
+    share = min(1.0, 0.95 * room[len(room) // 20] / (2 * usual.reach))
+    share = max(0.1, math.floor(share * 10) / 10)
+    return replace(
+        usual, radius=round(usual.radius * share, 3), margin=round(usual.margin * share, 3)
+    )
+
+
+def _apart(candidates: list[Vertex], distance: float, count: int) -> list[Vertex]:
+    """The first `count` candidates that are farther than `distance` from those before, and in
+    no mutex group with them."""
+    chosen: list[Vertex] = []
+    squares: defaultdict[tuple[int, int], list[Vertex]] = defaultdict(list)
+    groups: set[str] = set()
+    for vertex in candidates:
+        i, j = int(vertex.x // distance), int(vertex.y // distance)
+        near = (
+            v for key in product(range(i - 1, i + 2), range(j - 1, j + 2)) for v in squares[key]
+        )
+        if groups.isdisjoint(vertex.groups) and all(
+            math.hypot(other.x - vertex.x, other.y - vertex.y) > distance for other in near
+        ):
+            chosen.append(vertex)
+            squares[i, j].append(vertex)
+            groups.update(vertex.groups)
+            if len(chosen) == count:
+                break
+    return chosen
