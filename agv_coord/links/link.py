@@ -8,6 +8,8 @@ import numpy as np
 
 from agv_coord.control.protocol import Authority
 
+HEARD_FOR = 2.0  # s after its last report that a vehicle still counts as heard
+
 
 @dataclass(frozen=True)
 class LinkHealth:
