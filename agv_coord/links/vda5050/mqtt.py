@@ -1,0 +1,81 @@
+"""A connection to the broker that mends itself, on paho's own thread."""
+
+import hashlib
+import ssl
+import sys
+from collections import deque
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import paho.mqtt.client as paho
+
+from agv_coord.links.vda5050.broker import Broker
+
+_KEEP_ALIVE = 5  # s
+_BACKLOG = 20_000  # messages; the oldest go first
+
+
+class Connection:
+    def __init__(self, broker: Broker, topics: Mapping[str, int]) -> None:
+        self.up = False
+        self._where = f"the MQTT broker at {broker.host}:{broker.port}"
+        self.problem = f"{self._where} has not answered yet"
+        self._topics = list(topics.items())
+        self._inbox: deque[tuple[str, bytes, bool]] = deque(maxlen=_BACKLOG)
+        # With the same id, the broker drops an earlier connection and what is still stuck in it.
+        name = "agvcoord" + hashlib.sha256(" ".join(sorted(topics)).encode()).hexdigest()[:15]
+        version = getattr(paho, "CallbackAPIVersion", None)  # new in paho-mqtt 2
+        client = paho.Client(version.VERSION2, name) if version else paho.Client(client_id=name)
+        if broker.username:
+            client.username_pw_set(broker.username, broker.password or None)
+        if broker.tls:
+            client.tls_set_context(broker.tls)
+        client.on_connect = self._connected
+        client.on_connect_fail = self._failed
+        client.on_disconnect = self._disconnected
+        client.on_subscribe = self._subscribed
+        client.on_message = self._received
+        client.reconnect_delay_set(1, 2)
+        client.connect_async(broker.host, broker.port, _KEEP_ALIVE)
+        client.loop_start()
+        self._client = client
+
+    def take(self) -> Iterator[tuple[str, bytes, bool]]:
+        """Each message that has come: its topic, its payload and whether it was retained."""
+        for _ in range(len(self._inbox)):
+            yield self._inbox.popleft()
+
+    def publish(self, topic: str, payload: str) -> None:
+        """Best effort: what cannot go now is dropped, never sent late."""
+        self._client.publish(topic, payload)
+
+    def close(self) -> None:
+        self._client.disconnect()
+        self._client.loop_stop()
+        self.up = False
+
+    def _connected(self, client: paho.Client, _data: Any, _flags: Any, code: Any, *_: Any) -> None:
+        if code == 0:
+            client.subscribe(self._topics)
+            self.up, self.problem = True, ""
+        else:
+            cause = paho.connack_string(code) if isinstance(code, int) else code
+            self.problem = f"{self._where} refused the connection: {cause}"
+
+    def _failed(self, *_: Any) -> None:
+        error = sys.exc_info()[1]  # paho calls this while it handles the error
+        cause = error.verify_message if isinstance(error, ssl.SSLCertVerificationError) else error
+        self.problem = f"{self._where} cannot be reached: {cause}"
+
+    def _disconnected(self, *_: Any) -> None:
+        if self.up or "refused the connection" not in self.problem:
+            self.problem = f"{self._where} closed the connection"
+        self.up = False
+
+    def _subscribed(self, _client: Any, _data: Any, _id: int, codes: Any, *_: Any) -> None:
+        for (topic, _qos), code in zip(self._topics, codes, strict=False):
+            if getattr(code, "value", code) >= 0x80:
+                self.problem = f"{self._where} refused the subscription to {topic}"
+
+    def _received(self, _client: Any, _data: Any, message: paho.MQTTMessage) -> None:
+        self._inbox.append((message.topic, bytes(message.payload), bool(message.retain)))

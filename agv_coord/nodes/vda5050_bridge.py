@@ -1,0 +1,28 @@
+"""The bridge to VDA 5050 vehicles."""
+
+from typing import Any
+
+from agv_coord.links.link import Link
+from agv_coord.links.vda5050.broker import load_broker
+from agv_coord.links.vda5050.link import Vda5050Link
+from agv_coord.nodes.link_node import LinkNode
+from agv_coord.nodes.site import Site
+from agv_coord.nodes.spin import run
+
+
+class Vda5050Bridge(LinkNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("vda5050_bridge", **options)
+        # A file, because any node can read another's parameters.
+        path = self.parameter("broker", "", "YAML file with the MQTT broker's address and login")
+        self._broker = load_broker(path)
+
+    def open(self, site: Site) -> Link:
+        fleet = {
+            number: entry for number, entry in enumerate(site.fleet) if entry.link == "vda5050"
+        }
+        return Vda5050Link(fleet, site.lane_map, self._broker)
+
+
+def main() -> int:
+    return run(Vda5050Bridge)
