@@ -1,6 +1,7 @@
 """Record a run, simulated or physical, in little memory: only what changes is kept."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -35,7 +36,7 @@ class Recorder:
 
     def __init__(self, lane_map: LaneMap, specs: Sequence[VehicleSpec], label: str = "") -> None:
         self.lane_map = lane_map
-        self.specs = tuple(specs)
+        self.specs = [replace(s, level=level_of(lane_map, s)) for s in specs]
         self.label = label
         self.duration = 0.0
         self.poses = Keyframes(len(specs))
@@ -104,6 +105,12 @@ class Recorder:
             "blocking_rate": waiting / task_time if task_time else 0.0,
             **self.summary,
         }
+
+
+def level_of(lane_map: LaneMap, spec: VehicleSpec) -> str:
+    """A vehicle's level, which it need not name on a map that has only one."""
+    named = spec.level or any(vertex.level == "" for vertex in lane_map.vertices)
+    return spec.level if named else lane_map.vertices[0].level
 
 
 def _reasons(status: Sequence[Any], vehicles: list[int]) -> list[str]:

@@ -1,0 +1,181 @@
+// The maps, one for each run, and the one view that they share.
+
+class View {
+  width = 1;
+  height = 1;
+  zoom = 1; // 1 fits the level
+
+  constructor(radius) {
+    this.radius = radius;
+  }
+
+  fit(points) {
+    const range = (values) =>
+      [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
+    const [left, right] = range(points.map((point) => point.x));
+    const [bottom, top] = range(points.map((point) => point.y));
+    this.size = [right - left, top - bottom].map((size) => size + 4 * this.radius);
+    Object.assign(this, { x: (left + right) / 2, y: (bottom + top) / 2, zoom: 1 });
+  }
+
+  // Pixels to the metre at which the level fills a panel of a given size.
+  fitting(width, height) {
+    return Math.min(
+      Math.max(20, width - 40) / this.size[0],
+      Math.max(20, height - 56) / this.size[1],
+    );
+  }
+
+  get scale() {
+    return this.zoom * this.fitting(this.width, this.height);
+  }
+
+  get laneWidth() {
+    return Math.min(14, Math.max(Math.min(3, this.scale * 0.6), this.radius * this.scale * 0.7));
+  }
+
+  toScreen({ x, y }) {
+    const { scale } = this;
+    return [this.width / 2 + (x - this.x) * scale, this.height / 2 - 6 - (y - this.y) * scale];
+  }
+
+  shows(point) {
+    const [x, y] = this.toScreen(point);
+    const margin = this.radius * this.scale + 4;
+    return x > -margin && y > -margin && x < this.width + margin && y < this.height + margin;
+  }
+
+  pan(right, down) {
+    this.x += right / this.scale;
+    this.y -= down / this.scale;
+  }
+
+  // The point under (x, y) stays where it is.
+  zoomBy(factor, x = this.width / 2, y = this.height / 2) {
+    const [right, down] = [x - this.width / 2, y - this.height / 2 + 6];
+    this.pan(right, down);
+    this.zoom = Math.min(
+      Math.max(2, (this.zoom * 300) / this.scale),
+      Math.max(0.5, this.zoom * factor),
+    );
+    this.pan(-right, -down);
+  }
+}
+
+class Stage {
+  constructor(data, state, change) {
+    Object.assign(this, { data, state, change });
+    this.view = new View(data.fleet.reduce((least, spec) => Math.min(least, spec.radius), 0.5));
+    this.panels = data.runs.map((run, i) => this.addPanel(run, i));
+    this.fit();
+    const [wide, high] = this.view.size;
+    document
+      .querySelector("main")
+      .classList.toggle("tall", data.runs.length < 2 && wide < 1.5 * high);
+  }
+
+  addPanel(run, index) {
+    const canvas = element("canvas", { role: "img", ariaLabel: `Map of the run ${run.label}` });
+    const caption = element(
+      "button",
+      { hidden: this.data.runs.length < 2 },
+      ...runCaption(run, this.data.runs[0]),
+    );
+    caption.onclick = () => this.change({ run: index });
+    byId("floors").append(element("div", { className: "floor" }, caption, canvas));
+    this.listen(canvas, index);
+    return { run, canvas, caption, floor: document.createElement("canvas") };
+  }
+
+  listen(canvas, index) {
+    let dragged = 0;
+    canvas.onpointerdown = (event) => {
+      dragged = 0;
+      canvas.setPointerCapture(event.pointerId);
+    };
+    canvas.onpointermove = (event) => {
+      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      dragged += Math.hypot(event.movementX, event.movementY);
+      this.view.pan(-event.movementX, -event.movementY);
+      this.change({});
+    };
+    canvas.onclick = (event) => {
+      if (dragged < 5)
+        this.change({ run: index, vehicle: this.vehicleAt(index, event.offsetX, event.offsetY) });
+    };
+    canvas.onwheel = (event) => {
+      event.preventDefault();
+      this.view.zoomBy(
+        Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)),
+        event.offsetX,
+        event.offsetY,
+      );
+      this.change({});
+    };
+  }
+
+  vehicleAt(index, x, y) {
+    const gap = ({ at, radius }) => Math.hypot(at[0] - x, at[1] - y) - radius;
+    const near = placeVehicles(this.view, this.data, this.data.runs[index], this.state);
+    return near.filter((each) => gap(each) < 10).sort((a, b) => gap(a) - gap(b))[0]?.vehicle ?? -1;
+  }
+
+  fit() {
+    this.level = this.state.level;
+    this.lanes = this.data.lanes.filter((lane) => lane.level === this.level);
+    this.vertices = this.data.vertices.filter((vertex) => vertex.level === this.level);
+    const corners = this.lanes.flatMap((lane) => lane.tracks.flat()).map(([x, y]) => ({ x, y }));
+    this.view.fit([...this.vertices, ...corners]);
+  }
+
+  centreOn({ x, y }, zoom = 1) {
+    if (this.level !== this.state.level) this.fit();
+    if (zoom > 1 || !this.view.shows({ x, y }))
+      Object.assign(this.view, { x, y, zoom: Math.max(zoom, this.view.zoom) });
+  }
+
+  // Set the panels out in as many columns as show the map largest.
+  arrange() {
+    const { clientWidth, clientHeight, style } = byId("floors");
+    const count = this.panels.length;
+    const scale = (columns) =>
+      this.view.fitting(clientWidth / columns, clientHeight / Math.ceil(count / columns) - 50);
+    const columns = this.panels.map((_, i) => i + 1).sort((a, b) => scale(b) - scale(a))[0];
+    style.gridTemplateColumns = `repeat(${columns}, minmax(0, 1fr))`;
+    const { canvas } = this.panels[0];
+    Object.assign(this.view, {
+      width: Math.max(1, canvas.clientWidth),
+      height: Math.max(1, canvas.clientHeight),
+    });
+  }
+
+  drawFloors() {
+    const { view, level } = this;
+    const fields = this.state.heat ? this.panels.map(({ run }) => heatField(run, level, view)) : [];
+    const most = Math.max(0, ...fields.map((field) => field.most));
+    const colours = heatColours(this.state.dark);
+    this.panels.forEach(({ floor }, i) => {
+      const pen = penFor(floor, view.width, view.height);
+      drawLanes(pen, view, this.lanes);
+      if (most) drawHeat(pen, fields[i], most, colours);
+      drawVertices(pen, view, this.vertices);
+      if (most) drawHeatKey(pen, view, most, colours);
+      drawScale(pen, view);
+    });
+  }
+
+  draw() {
+    const { view, state } = this;
+    if (this.level !== state.level) this.fit();
+    this.arrange();
+    const shown = JSON.stringify([view, state.level, state.heat, state.dark, devicePixelRatio]);
+    if (shown !== this.shown) this.drawFloors();
+    this.shown = shown;
+    this.panels.forEach(({ run, canvas, caption, floor }, i) => {
+      const pen = penFor(canvas);
+      pen.drawImage(floor, 0, 0, view.width, view.height);
+      drawTraffic(pen, view, this.data, run, state);
+      caption.ariaPressed = i === state.run;
+    });
+  }
+}
