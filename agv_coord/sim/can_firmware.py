@@ -60,15 +60,15 @@ class Firmware:
             return None
         epoch = self._epoch + step
         lacking = received + 1 if epoch == driven_epoch else 1
-        first = lacking - (lacking - grant.slot) % SLOTS
-        counter = self.counter - (self.counter - grant.stamp) % 256
-        data = [self._slots[number % SLOTS] for number in range(first, first + grant.length)]
         boot = self.boot % frames.BOOTS
-        if not frames.grant_matches(self._grant, self._address, boot, counter, first, data):
+        opened = frames.open_grant(
+            self._grant, self._address, boot, self.counter, lacking, self._slots
+        )
+        if opened is None:
             return None
         self._grant, self._epoch = b"", epoch
-        order = 2 * counter + grant.hold
+        order = 2 * opened.counter + grant.hold
         if order >= self._order:
             self._order, self._held = order, grant.hold
-        points = np.array([(*frames.unpack_point(each), -1, -1) for each in data], POINT)
-        return Authority(self._vehicle, self.boot, epoch, first, points, self._held)
+        points = np.array([(*point, -1, -1) for point in opened.points], POINT)
+        return Authority(self._vehicle, self.boot, epoch, opened.first, points, self._held)

@@ -53,6 +53,12 @@ class Grant(NamedTuple):
     stamp: int  # the low byte of the counter of the latest report that the coordinator has heard
 
 
+class Opened(NamedTuple):
+    counter: int  # the grant's stamp in full
+    first: int
+    points: list[Waypoint]
+
+
 def difference(a: int, b: int, modulus: int) -> int:
     """How far `a` is ahead of `b` on a counter that wraps: negative if it is behind."""
     return (a - b + modulus // 2) % modulus - modulus // 2
@@ -127,12 +133,22 @@ def unpack_grant(data: bytes) -> Grant:
     )
 
 
-def grant_matches(
-    data: bytes, address: int, boot: int, counter: int, first: int, points: Sequence[bytes]
-) -> bool:
-    """Whether a GRANT was made for this vehicle, boot and report, and for exactly these points."""
+def open_grant(
+    data: bytes, address: int, boot: int, counter: int, lacking: int, slots: Sequence[bytes]
+) -> Opened | None:
+    """A GRANT as the vehicle reads it, or None unless it is recent, whole and for this boot.
+
+    `counter` is that of its latest report, `lacking` the first point of the grant's epoch that it
+    does not hold, and `slots` the latest POINT that came for each slot.
+    """
+    grant = unpack_grant(data)
+    first = lacking - (lacking - grant.slot) % SLOTS
+    counter -= (counter - grant.stamp) % 256
+    points = [slots[number % SLOTS] for number in range(first, first + grant.length)]
     head, check = _GRANT.unpack(data)
-    return bool(check == _grant_check(address, boot, counter, first, head, points))
+    if check != _grant_check(address, boot, counter, first, head, points):
+        return None
+    return Opened(counter, first, [unpack_point(point) for point in points])
 
 
 def point_slot(data: bytes) -> int:

@@ -95,7 +95,7 @@ class _Bus:
 
     def problems(self, now: float) -> list[str]:
         return self.port.problems(now) + [
-            f"a vehicle that is not in the fleet reports at address {address} of {self.port.settings}"
+            f"a vehicle not in the fleet reports at address {address} of {self.port.settings}"
             for address, heard_at in sorted(self._strangers.items())
             if now - heard_at < LATELY
         ]
