@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.20)
+project(agv_coord)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+
+file(GLOB interfaces RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
+# CMake refuses to export NumPy's include folder if it lies in the checkout, as under scripts/env.
+if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
+  set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+endif()
+
+# ament_python_install_package would clash with the generated package of the same name.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME}
+  PATTERN "*.pyc" EXCLUDE PATTERN "*.nbc" EXCLUDE PATTERN "*.nbi" EXCLUDE)
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
+
+function(install_main name module destination)
+  configure_file(resource/executable.in executables/${name} @ONLY FILE_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/executables/${name} DESTINATION ${destination})
+endfunction()
+
+foreach(node
+    can_bridge conflict_predictor decision_maker fleet_simulator follower map_server
+    pose_aggregator recorder ros_bridge traffic_controller vda5050_bridge visualizer)
+  install_main(${node} ${PROJECT_NAME}.nodes.${node} lib/${PROJECT_NAME})
+endforeach()
+
+# The command's entry point is named once, in setup.cfg.
+file(STRINGS setup.cfg entry_point REGEX "agv-coord = ")
+string(REGEX REPLACE ".* = (.*):main" "\\1" command_module "${entry_point}")
+install_main(agv-coord ${command_module} bin)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(pytest test WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} TIMEOUT 1800)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,7 @@
+# The whole floor as the controller sees it.
+
+builtin_interfaces/Time stamp  # when it was so
+VehicleStatus[] vehicles       # in the order of the fleet
+int32[] closed_lanes           # numbers of lanes in the map
+bool paused                    # whether an operator has paused the fleet
+bool ready                     # whether every vehicle has a known place or is absent

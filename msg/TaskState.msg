@@ -1,0 +1,17 @@
+# Where a task stands. Times are on the controller's ROS clock, and 0 until they have happened.
+
+string QUEUED=queued
+string ACTIVE=active
+string HELD=held
+string DONE=done
+string CANCELLED=cancelled
+
+Task task          # as it was accepted
+string phase       # one of the constants above
+string vehicle     # the id of the vehicle that has it, or empty
+int32 stops_done   # how many stops are behind it
+string reason      # why it is held or was cancelled
+float64 accepted   # s
+float64 started    # s
+float64 ended      # s
+float64 free_time  # s that the stops begun so far would take on an empty floor
