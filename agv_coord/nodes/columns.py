@@ -1,0 +1,28 @@
+"""Moves structured arrays in and out of messages that have one array for each of their fields."""
+
+from array import array
+from typing import Any
+
+import numpy as np
+
+
+def put_columns(message: Any, rows: np.ndarray, prefix: str = "") -> None:
+    for name in rows.dtype.names or ():
+        empty = getattr(message, prefix + name)
+        if isinstance(empty, array):
+            column: Any = array(empty.typecode, rows[name].astype(empty.typecode).tobytes())
+        else:  # rclpy keeps booleans in a list
+            column = rows[name].tolist()
+        setattr(message, prefix + name, column)
+
+
+def get_columns(message: Any, dtype: np.dtype, prefix: str = "") -> np.ndarray:
+    """Raises ValueError if the columns differ in length."""
+    columns = {name: getattr(message, prefix + name) for name in dtype.names or ()}
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) > 1:
+        raise ValueError("its columns differ in length")
+    rows = np.zeros(lengths.pop(), dtype)
+    for name, column in columns.items():
+        rows[name] = column
+    return rows

@@ -1,0 +1,51 @@
+"""Every topic and service that the nodes share: its name, its type and its quality of service."""
+
+from typing import Any, NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
+from std_srvs.srv import SetBool
+
+from agv_coord.msg import Authorities, FleetStatus, Reports, Site, TaskState
+from agv_coord.srv import CancelTask, ListTasks, RemoveVehicle, SetLane, SubmitTask
+
+
+class Topic(NamedTuple):
+    name: str
+    type: Any
+    qos: QoSProfile
+
+
+class Service(NamedTuple):
+    name: str
+    type: Any
+
+
+def _queued(depth: int) -> QoSProfile:
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.RELIABLE)
+
+
+# Each message replaces the last, so a slow reader skips ahead instead of falling behind.
+NEWEST = _queued(1)
+# The same, and a reader that starts late gets the last one.
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+SITE = Topic("lane_map", Site, LATCHED)
+REPORTS = Topic("reports", Reports, _queued(20))
+FLEET_STATE = Topic("fleet_state", Reports, NEWEST)
+AUTHORITIES = Topic("authorities", Authorities, _queued(20))
+TASK_STATES = Topic("task_states", TaskState, _queued(2000))
+STATUS = Topic("fleet_status", FleetStatus, LATCHED)
+CONTROLLER = Topic("controller", String, QoSProfile(depth=4, durability=LATCHED.durability))
+SUMMARY = Topic("summary", String, LATCHED)
+CLOCK = Topic("/clock", Clock, NEWEST)
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, _queued(10))
+
+SUBMIT_TASK = Service("submit_task", SubmitTask)
+CANCEL_TASK = Service("cancel_task", CancelTask)
+LIST_TASKS = Service("list_tasks", ListTasks)
+SET_LANE = Service("set_lane", SetLane)
+PAUSE = Service("pause", SetBool)
+REMOVE_VEHICLE = Service("remove_vehicle", RemoveVehicle)

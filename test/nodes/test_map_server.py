@@ -1,0 +1,55 @@
+import signal
+
+import pytest
+
+from agv_coord.errors import InputError
+from agv_coord.nodes import topics
+from agv_coord.nodes.base import SiteNode
+from agv_coord.nodes.map_server import MapServer
+from agv_coord.nodes.site import read_site
+from agv_coord.sim.open_scenario import open_scenario
+
+
+class Listener(SiteNode):
+    def __init__(self, **options):
+        super().__init__("listener", **options)
+        self.sites = []
+
+    def start(self, site):
+        self.sites.append(site)
+
+
+def test_a_late_reader_gets_the_map_and_ctrl_c_is_clean(ros, processes):
+    server = processes.node("map_server", scenario="workshop")
+    ros.spin_until(lambda: "vertices" in server.log.read_text())
+    messages = ros.listen(topics.SITE)
+    site, scenario = read_site(ros.spin_until(lambda: messages)[0]), open_scenario("workshop")
+    assert (site.lane_map, site.specs) == (scenario.lane_map, scenario.vehicles)
+    server.send_signal(signal.SIGINT)
+    assert server.wait(30) == 0
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_a_restart_changes_nothing_but_another_map_stops_its_readers(ros):
+    listener, messages = ros.add(Listener), ros.listen(topics.SITE)
+    ros.add(MapServer, scenario="siding")
+    ros.add(MapServer, scenario="siding")
+    ros.spin_until(lambda: messages and listener.sites)
+    ros.add(MapServer, scenario="workshop")
+    with pytest.raises(InputError, match="another map or fleet"):
+        ros.spin_until(lambda: False)
+    assert len(listener.sites) == 1
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"map": "nowhere.yaml", "fleet": "fleet.yaml"}, "nowhere.yaml"),
+        ({"scenario": "siding", "graph": "first"}, "parameter graph: 'first' is not a whole"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(processes, parameters, message):
+    server = processes.node("map_server", **parameters)
+    assert server.wait(60) == 2
+    (line,) = server.log.read_text().splitlines()
+    assert message in line
