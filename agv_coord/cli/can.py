@@ -12,6 +12,8 @@ from agv_coord.errors import InputError
 if TYPE_CHECKING:
     import can
 
+    from agv_coord.links.can.stations import BusSettings
+
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser("can", help="commission vehicles on a CAN bus")
@@ -42,24 +44,24 @@ def _check(args: argparse.Namespace) -> int:
     if not 0 < args.seconds < math.inf:
         raise InputError(f"--seconds must be a positive number, not {args.seconds}")
     bus = BusSettings(args.interface, args.channel or "can0", args.bitrate)
-    names = _expected(args.fleet, bus.interface, bus.channel, bus.bitrate) if args.fleet else None
+    names = _expected(args.fleet, bus) if args.fleet else None
     messages = _one_bus(read_log(args.log), args) if args.log else listen(bus, args.seconds)
     result = survey(messages, bus.bitrate, names)
     print(json.dumps(result, indent=2) if args.json else "\n".join(_lines(result)))
     return int(any(part["problems"] for part in (result, *result["vehicles"])))
 
 
-def _expected(path: Path, interface: str, channel: str, bitrate: int) -> dict[int, str]:
+def _expected(path: Path, bus: "BusSettings") -> dict[int, str]:
     from agv_coord.links.can.stations import fleet_stations
     from agv_coord.links.fleet_file import load_fleet
 
     fleet = load_fleet(path)
     try:
         # Vehicles that name no channel are on the bridge's own, which this is taken to be.
-        stations = fleet_stations(fleet, interface, channel, bitrate)
+        stations = fleet_stations(fleet, bus)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return {station.address: station.name for station in stations if station.bus.channel == channel}
+    return {each.address: each.name for each in stations if each.bus.channel == bus.channel}
 
 
 def _one_bus(

@@ -10,7 +10,7 @@ from agv_coord.links.fleet_file import load_fleet
 def stations(tmp_path, *vehicles):
     listed = "".join(f"  - {{{vehicle}}}\n" for vehicle in vehicles)
     (tmp_path / "fleet.yaml").write_text(f"format: 1\nvehicles:\n{listed}", encoding="utf-8")
-    return fleet_stations(load_fleet(tmp_path / "fleet.yaml"), "socketcan", "can0", 500_000)
+    return fleet_stations(load_fleet(tmp_path / "fleet.yaml"), BusSettings("socketcan", "can0"))
 
 
 def test_addresses_and_buses_come_from_the_fleet_file(tmp_path):

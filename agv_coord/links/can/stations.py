@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import can
 
@@ -12,9 +11,7 @@ from agv_coord.errors import InputError
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can.frames import MAX_ADDRESS, MAX_COORDINATE, MAX_SPEED, MIN_SPEED
-
-if TYPE_CHECKING:
-    from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.fleet_file import FleetEntry
 
 LOCAL = "local"  # the interface name of `LocalBus`
 
@@ -50,10 +47,8 @@ class Station:
     address: int
 
 
-def fleet_stations(
-    fleet: Sequence["FleetEntry"], interface: str, channel: str, bitrate: int
-) -> list[Station]:
-    """The fleet file's CAN vehicles, on the given bus unless they name their own."""
+def fleet_stations(fleet: Sequence[FleetEntry], default: BusSettings) -> list[Station]:
+    """The fleet file's CAN vehicles, on the default bus unless they name their own."""
     stations = []
     for vehicle, entry in enumerate(fleet):
         if entry.link != "can":
@@ -61,9 +56,9 @@ def fleet_stations(
         _check_speed(entry.spec)
         try:
             bus = BusSettings(
-                entry.can_interface or interface,
-                entry.can_channel or channel,
-                bitrate if entry.can_bitrate is None else entry.can_bitrate,
+                entry.can_interface or default.interface,
+                entry.can_channel or default.channel,
+                default.bitrate if entry.can_bitrate is None else entry.can_bitrate,
             )
         except InputError as error:
             raise InputError(f"vehicle {entry.spec.id}: {error}") from error
@@ -101,7 +96,7 @@ def check_map(lane_map: LaneMap) -> None:
             )
 
 
-def _address(entry: "FleetEntry") -> int:
+def _address(entry: FleetEntry) -> int:
     name, address = entry.spec.id, entry.can_address
     if address is None:
         if not (re.fullmatch("[0-9]{1,3}", name) and 1 <= int(name) <= MAX_ADDRESS):
