@@ -146,10 +146,13 @@ def test_a_claim_to_points_that_were_never_granted_frees_nothing(make):
     rig.run(0.5)
     rig.silent[0] = True
     claim = frames.Report(int(rig.latest[0]["boot"]), 99, 1, 3, 0, 3.0, 0.0, 0.0, 0.0, False, False)
-    rig.tap().send_all([message(frame) for frame in frames.pack_report(1, claim)])
+    tap = rig.tap()
+    tap.send_all([message(frame) for frame in frames.pack_report(1, claim)])
     rig.step()
     assert rig.latest[0]["reached"] == 0
-    assert "v0 (CAN address 1) reports points that it was never granted" in rig.problems()
+    assert "v0 (CAN address 1) is held: it reports points that it was never" in rig.problems()
+    (grant,) = drain(tap, (frames.GRANT,))
+    assert frames.unpack_grant(grant.data).hold
 
 
 @pytest.mark.parametrize("own_boot", [True, False], ids=["another boot", "the same boot"])

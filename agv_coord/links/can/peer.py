@@ -55,10 +55,9 @@ class Peer:
         if report.epoch and self._authority is None and now < self._settled_at:
             return None
         epoch, reached = self._in_full(report)
-        if self._overclaims(report, epoch, reached):
-            self._complain("reports points that it was never granted", now)
-            return None
         self._report, self._epoch, self._reached, self.heard_at = report, epoch, reached, now
+        if self._overclaims():
+            return None
         numbers = report.boot, counter, epoch, reached, reached + report.ahead
         pose = report.x, report.y, report.heading, report.speed
         return self.station.vehicle, *numbers, *pose, report.fault or self._has_twin(now)
@@ -69,12 +68,12 @@ class Peer:
         if authority is None or report is None or authority.boot != report.boot:
             return []
         current = self._epoch == authority.epoch
-        twin = self._has_twin(now)
-        hold = authority.hold or twin
+        suspect = self._has_twin(now) or self._overclaims()
+        hold = authority.hold or suspect
         reached = self._reached if current else 0
         first = reached + report.ahead + 1 if current else 1
         last = min(authority.last, first + frames.MAX_COUNT - 1, reached + frames.MAX_AHEAD)
-        if twin or (hold and not report.held) or first < authority.first:
+        if suspect or (hold and not report.held) or first < authority.first:
             last = first - 1  # with no points to lose, one frame is enough to stop it
         if not authority.epoch or (current and last < first and hold == report.held):
             return []
@@ -98,6 +97,8 @@ class Peer:
             found.append(
                 "is held: two vehicles use its address, or it restarted with the same boot number"
             )
+        if self._overclaims():
+            found.append("is held: it reports points that it was never granted")
         station = self.station
         return [f"vehicle {station.name} (CAN address {station.address}) {each}" for each in found]
 
@@ -115,13 +116,12 @@ class Peer:
             anchor = report.reached
         return epoch, _nearest(report.reached, anchor, NUMBERS, least=0)
 
-    def _overclaims(self, report: Report, epoch: int, reached: int) -> bool:
-        authority = self._authority
-        current = authority is not None and (authority.boot, authority.epoch) == (
-            report.boot,
-            epoch,
-        )
-        return current and reached + report.ahead > self._granted
+    def _overclaims(self) -> bool:
+        authority, report = self._authority, self._report
+        if authority is None or report is None:
+            return False
+        current = (authority.boot, authority.epoch) == (report.boot, self._epoch)
+        return current and self._reached + report.ahead > self._granted
 
     def _has_twin(self, now: float) -> bool:
         return now - self._listener.twins_at < 2 * QUIET
