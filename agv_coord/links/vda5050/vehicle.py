@@ -36,7 +36,7 @@ class Vehicle:
         self._coming: Authority | None = None  # a new epoch, taken up once the old order is gone
         self._order: Order | None = None
         self._update: dict[str, Any] = {}  # the last order message
-        self._update_at = self._posted_at = -math.inf
+        self._update_at = self._posted_at = self._replan_at = -math.inf
         self._lost = True  # it holds something other than our order, or may
         self._in_flight = False  # an order that it never accepted may yet arrive
         self._rejection = ""
@@ -158,7 +158,9 @@ class Vehicle:
             return
         # One update at a time: each is stitched to a base that the vehicle is known to hold.
         if not self._order.pending:
-            update = self._order.next_update(course, self.plan, now - self._posted_at >= _REPLAN)
+            update = self._order.next_update(course, self.plan, now >= self._replan_at)
+            if update or now >= self._replan_at:
+                self._replan_at = now + _REPLAN
             if update is None:
                 return
             self._update, self._update_at = update, now

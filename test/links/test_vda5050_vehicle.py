@@ -1,0 +1,335 @@
+"""One vehicle's conversation, with no broker, against a vehicle that keeps to the letter."""
+
+import json
+import math
+import random
+from collections import deque
+from dataclasses import replace
+
+import jsonschema
+import numpy as np
+import pytest
+from grants import authority, points
+from strict_agv import StrictAgv
+
+from agv_coord.control.protocol import REPORT
+from agv_coord.lanes.graph import Lane, LaneMap, Vertex
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.vda5050.outbox import Outbox
+from agv_coord.links.vda5050.state import read_position, read_state
+from agv_coord.links.vda5050.vehicle import Vehicle
+
+DT = 0.1
+MAP = LaneMap(
+    (Vertex("A", 0, 0), Vertex("B", 2, 0), Vertex("Süd", 4, 2)),
+    (Lane(0, 1, name="aisle"), Lane(1, 2, via=((4, 0),))),
+)
+WAY = [(1, 0, -1, 0), (2, 0, 1, 0), (3, 0, -1, 1), (4, 0, -1, 1), (4, 1, -1, 1), (4, 2, 2, 1)]
+
+
+class Talk:
+    def __init__(self, vertex_stops=False, at=(0.0, 0.0), loss=0.0, delay=0, seed=0, **settings):
+        spec = VehicleSpec("v", tolerance=0.15, vertex_stops=vertex_stops)
+        self.entry = FleetEntry(spec, "vda5050", manufacturer="acme", serial="a", **settings)
+        self.agv = StrictAgv(at, stops_anywhere=not vertex_stops)
+        self.loss, self.delay, self.random = loss, delay, random.Random(seed)
+        self.now, self.sent, self.reports, self.down, self.up = 0.0, [], [], deque(), deque()
+        self.edit = lambda state: None
+        self.restart()
+        self.until(lambda: self.reports)
+        self.take_up(1)
+
+    def restart(self):
+        self.vehicle = Vehicle(self.entry, MAP, Outbox(self.entry, self._publish))
+
+    def take_up(self, epoch):
+        self.boot, self.epoch = self.report["boot"], epoch
+        self.grant([])
+        self.until(lambda: self.report["epoch"] == epoch)
+
+    def grant(self, places, **options):
+        self.vehicle.receive(authority(self.boot, self.epoch, *places, **options))
+
+    @property
+    def report(self):
+        return self.reports[-1]
+
+    def orders(self):
+        return [message for topic, message in self.sent if topic == "order"]
+
+    def actions(self):
+        listed = [m["actions"][0]["actionType"] for topic, m in self.sent if topic != "order"]
+        return [action for action in listed if action != "stateRequest"]
+
+    def run(self, seconds):
+        end = self.now + seconds
+        self.until(lambda: self.now >= end)
+
+    def until(self, condition):
+        for _ in range(3000):
+            if condition():
+                return
+            self.now += DT
+            while self.down and self.down[0][0] <= self.now:
+                self.agv.receive(*self.down.popleft()[1])
+            if state := self.agv.step(DT):
+                self.edit(state)
+                self._carry(self.up, state)
+            while self.up and self.up[0][0] <= self.now:
+                state = self.up.popleft()[1]
+                self.vehicle.hear_state(read_state(state), read_position(state), self.now)
+            if report := self.vehicle.report(0, self.now):
+                self.reports.append(np.array([report], REPORT)[0])
+            self.vehicle.act(self.now)
+        pytest.fail("the vehicle never did as it should")
+
+    def _publish(self, topic, payload):
+        self.sent.append((topic, json.loads(payload)))
+        self._carry(self.down, self.sent[-1])
+
+    def _carry(self, queue, message):
+        if self.random.random() >= self.loss:
+            queue.append((self.now + self.random.uniform(0, self.delay), message))
+
+
+def outline(order):
+    return [(node["nodeId"], node["sequenceId"], node["released"]) for node in order["nodes"]]
+
+
+def test_authority_is_the_base_and_the_rest_of_the_plan_the_horizon():
+    talk = Talk()
+    talk.vehicle.plan = points(*WAY[:3])
+    talk.grant(WAY[:1])
+    talk.until(lambda: talk.report["received"] == 1)
+    talk.grant(WAY[:2])
+    talk.until(lambda: talk.report["reached"] == 2)
+    talk.vehicle.plan = points()
+    talk.run(3)
+    first, second, third = talk.orders()
+    assert outline(first) == [
+        ("A", 0, True),
+        ("at:1000:0", 2, True),
+        ("B", 4, False),
+        ("at:3000:0", 6, False),
+    ]
+    assert outline(second) == [("at:1000:0", 2, True), ("B", 4, True), ("at:3000:0", 6, False)]
+    assert outline(third) == [("B", 4, True)]
+    assert [(o["orderId"], o["orderUpdateId"]) for o in talk.orders()] == [
+        (first["orderId"], update) for update in range(3)
+    ]
+    assert [order["headerId"] for order in talk.orders()] == [0, 1, 2]
+    assert (talk.agv.at, talk.agv.refusals, talk.actions()) == ((2, 0), [], [])
+
+
+@pytest.mark.parametrize("trajectories", [True, False])
+def test_a_vehicle_that_stops_only_on_vertices_is_sent_only_those(trajectories):
+    talk = Talk(vertex_stops=True, at=(0.05, 0.0), trajectories=trajectories)
+    talk.grant([(0, 0, 0), *WAY], origin=(0.05, 0.0))
+    talk.until(lambda: talk.agv.at == (4, 2))
+    (order,) = talk.orders()
+    assert outline(order) == [("A", 0, True), ("B", 2, True), ("Süd", 4, True)]
+    straight, curved = order["edges"]
+    assert (straight["edgeId"], curved["edgeId"]) == ("aisle", "B-Süd")
+    assert "trajectory" not in straight
+    assert ("trajectory" in curved) == trajectories
+    if trajectories:
+        assert curved["trajectory"]["knotVector"] == [0, 0, 0.25, 0.5, 0.75, 1, 1]
+        assert {4, 5, 6, 7} <= {report["reached"] for report in talk.reports}
+
+
+def test_it_gives_back_at_the_next_vertex_if_it_cannot_stop_before():
+    talk = Talk(vertex_stops=True)
+    talk.grant(WAY)
+    talk.until(lambda: talk.agv.at[0] > 0.3)
+    talk.take_up(2)
+    assert (talk.report["x"], talk.report["y"], talk.actions()) == (2, 0, ["cancelOrder"])
+
+
+def test_after_a_cancel_the_next_order_starts_where_it_stands():
+    talk = Talk()
+    talk.grant(WAY)
+    talk.until(lambda: talk.agv.at[0] > 0.45)
+    talk.take_up(2)
+    assert talk.agv.at == pytest.approx((0.6, 0))
+    talk.grant([(0, 0, 0)], origin=talk.agv.at)
+    talk.until(lambda: talk.report["reached"] == 1)
+    assert outline(talk.orders()[-1]) == [("at:600:0", 0, True), ("A", 2, True)]
+    assert talk.orders()[0]["orderId"] != talk.orders()[-1]["orderId"]
+    assert not talk.agv.refusals
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_confirmed_epoch_means_it_stands_for_good_whatever_is_lost_or_late(seed):
+    talk = Talk(loss=0.3, delay=1.5, seed=seed)
+    for count in range(1, 1 + seed % 7):
+        talk.grant(WAY[:count], hold=talk.random.random() < 0.2)
+        talk.run(talk.random.uniform(0.05, 2.0))
+    talk.take_up(2)
+    confirmed = (talk.report["x"], talk.report["y"])
+    talk.run(8)
+    assert talk.agv.at == confirmed
+    talk.grant([(5, 5), (6, 5)], origin=confirmed)
+    talk.until(lambda: talk.report["reached"] == 2)
+    assert (talk.agv.at, talk.agv.refusals, talk.report["boot"]) == ((6, 5), [], talk.boot)
+
+
+def test_a_node_is_not_believed_while_the_position_is_short_of_it():
+    talk = Talk()
+    talk.edit = lambda state: state["agvPosition"].update(x=min(state["agvPosition"]["x"], 1.5))
+    talk.grant(WAY[:2])
+    talk.run(5)
+    assert (talk.agv.visited[-1], talk.report["reached"]) == ("B", 1)
+
+
+def test_a_position_is_not_believed_beyond_a_node_that_is_not_passed():
+    talk = Talk()
+    talk.agv.speed = 0.0
+    talk.edit = lambda state: state["agvPosition"].update(x=2.5 * bool(state["orderId"]))
+    talk.grant(WAY)
+    talk.run(5)
+    assert (talk.report["x"], talk.report["reached"]) == (2.5, 0)
+
+
+def test_a_refused_order_is_a_fault_and_is_then_begun_afresh():
+    talk = Talk()
+    talk.grant(WAY[:2])
+    talk.until(lambda: talk.report["received"] == 2)
+    talk.agv.refuse_next = 99
+    talk.grant(WAY)
+    talk.until(lambda: talk.report["fault"])
+    assert talk.vehicle.problem() == "refused its order (orderError)"
+    assert talk.report["received"] == 2
+    talk.until(lambda: talk.report["boot"] != talk.boot)
+    talk.agv.refuse_next = 0
+    talk.take_up(2)
+    talk.grant(WAY[2:], origin=talk.agv.at)
+    talk.until(lambda: talk.report["reached"] == 4)
+    assert not talk.report["fault"]
+
+
+def test_one_refusal_is_mended_by_a_repeat():
+    talk = Talk()
+    talk.agv.refuse_next = 1
+    talk.grant(WAY)
+    talk.until(lambda: talk.report["reached"] == 6)
+    assert talk.report["boot"] == talk.boot
+
+
+@pytest.mark.parametrize("cause", ["reboot", "bridge", "cancel", "foreign order"])
+def test_a_vehicle_without_its_order_comes_back_standing_under_a_new_boot(cause):
+    talk = Talk()
+    talk.grant(WAY)
+    talk.until(lambda: talk.agv.at[0] > 1.2)
+    if cause == "reboot":
+        talk.agv.reboot()
+    elif cause == "bridge":
+        talk.restart()
+    elif cause == "cancel":
+        talk.agv.receive(
+            "instantActions", {"actions": [{"actionType": "cancelOrder", "actionId": "x"}]}
+        )
+    else:
+        talk.agv.order = ("someone else's", 0)
+    talk.until(lambda: talk.report["boot"] != talk.boot)
+    first = talk.report
+    talk.grant(WAY)  # a late authority, for the old boot
+    talk.run(5)
+    assert (first["epoch"], first["reached"]) == (0, 0)
+    assert talk.agv.at == (first["x"], first["y"]) != (4, 2)
+
+
+@pytest.mark.parametrize("mode", ["MANUAL", "SERVICE", "TEACHIN"])
+def test_nothing_is_sent_to_a_vehicle_that_is_not_under_our_control(mode):
+    talk = Talk()
+    talk.grant(WAY)
+    talk.run(1)
+    talk.agv.set_mode(mode)
+    talk.until(lambda: talk.report["fault"])
+    sent = len(talk.sent)
+    talk.boot = talk.report["boot"]
+    talk.grant([], hold=True)
+    talk.run(3)
+    assert (len(talk.sent), talk.vehicle.problem()) == (sent, f"is in the operating mode {mode}")
+    talk.agv.set_mode("AUTOMATIC")
+    talk.take_up(2)
+    talk.grant(WAY[1:], origin=talk.agv.at)
+    talk.until(lambda: talk.report["reached"] == 5)
+
+
+def test_an_emergency_stop_is_a_fault_that_keeps_the_order():
+    talk = Talk()
+    talk.grant(WAY[:2])
+    talk.run(1)
+    talk.agv.stop = "MANUAL"
+    talk.until(lambda: talk.report["fault"])
+    talk.grant(WAY)
+    talk.run(2)
+    assert len(talk.orders()) == 1
+    talk.agv.stop = "NONE"
+    talk.until(lambda: talk.report["reached"] == 6)
+
+
+@pytest.mark.parametrize("reports_paused", [True, False])
+def test_hold_is_one_pause(reports_paused):
+    talk = Talk()
+    talk.edit = lambda state: reports_paused or state.pop("paused")
+    for hold in (False, True, False):
+        talk.grant(WAY, hold=hold)
+        talk.run(2)
+        assert (talk.agv.driving, talk.report["fault"]) == (not hold, False)
+    assert talk.actions() == ["startPause", "stopPause"]
+
+
+def test_a_pause_made_at_the_vehicle_is_never_lifted():
+    talk = Talk()
+    talk.agv.paused = True
+    talk.run(2)
+    for hold in (True, False):
+        talk.grant(WAY, hold=hold)
+        talk.run(2)
+    assert (talk.actions(), talk.report["fault"], talk.agv.at) == ([], True, (0, 0))
+
+
+def test_a_restarted_bridge_lifts_the_pause_of_a_hold_that_it_took_over():
+    talk = Talk()
+    talk.grant([], hold=True)
+    talk.run(1)
+    talk.restart()
+    talk.until(lambda: talk.report["boot"] != talk.boot)
+    talk.boot = talk.report["boot"]
+    for hold in (True, False):
+        talk.grant([], hold=hold)
+        talk.run(1)
+        assert talk.agv.paused == hold
+
+
+def test_a_vehicle_that_speaks_only_when_asked_is_heard_often_enough():
+    talk = Talk()
+    heard = len(talk.reports)
+    talk.run(10)
+    assert len(talk.reports) - heard >= 9
+
+
+@pytest.mark.parametrize("version", ["2.0", "2.1"])
+def test_all_that_is_sent_fits_the_published_schemas(samples, version):
+    talk = Talk(vertex_stops=True, version=version)
+    talk.vehicle.plan = points(*WAY, speed=math.inf)
+    for count, hold in ((2, False), (2, True), (6, False)):
+        talk.grant(WAY[:count], hold=hold)
+        talk.run(1)
+    talk.take_up(2)
+    assert talk.actions() == ["startPause", "stopPause", "cancelOrder"]
+    for topic, message in [*talk.sent, ("state", talk.agv.state())]:
+        schema = json.loads((samples / f"vda5050/2.1.0/{topic}.schema").read_text())
+        jsonschema.validate(json.loads(json.dumps(message, allow_nan=False)), schema)
+    assert {message["version"] for _, message in talk.sent} == {f"{version}.0"}
+    assert all(("instantActions" in m) == (version == "2.0") for t, m in talk.sent if t != "order")
+
+
+def test_speed_limits_reach_the_vehicle():
+    talk = Talk()
+    slow = replace(authority(talk.boot, 1), points=points(*WAY[:2], speed=0.25))
+    talk.vehicle.receive(slow)
+    talk.run(4)
+    assert talk.agv.at[0] == pytest.approx(1.0, abs=0.06)
