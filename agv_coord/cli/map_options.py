@@ -21,4 +21,5 @@ def map_options(args: argparse.Namespace) -> "MapOptions":
     from agv_coord.lanes.formats import MapOptions
 
     given = {key: value for key in vars(MapOptions()) if (value := getattr(args, key)) is not None}
-    return MapOptions(**given | {"offset": tuple(args.offset or (0.0, 0.0))})
+    given["offset"] = tuple(args.offset or (0.0, 0.0))
+    return MapOptions(**given)

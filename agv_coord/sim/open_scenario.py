@@ -1,18 +1,20 @@
 """Makes a scenario of whatever a user names: a scenario file, a bundled example or any map."""
 
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 from agv_coord.errors import InputError
 from agv_coord.files.bundled import config_path
 from agv_coord.files.source import read_source
+from agv_coord.lanes.formats import movingai
 from agv_coord.lanes.formats.loading import logged, read_parsed
 from agv_coord.lanes.formats.reading import MapOptions
 from agv_coord.lanes.formats.recognise import is_scenario, parse
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.vehicle_keys import spec_of_radius
 from agv_coord.sim.generate import fitting_spec, random_scenario
+from agv_coord.sim.movingai_tasks import listed_scenario
 from agv_coord.sim.scenario import Scenario
 from agv_coord.sim.scenario_file import read_scenario
 
@@ -29,7 +31,8 @@ def open_scenario(
 ) -> Scenario:
     """A scenario runs as written. A map, or a scenario with `vehicles`, gets random work.
 
-    Left out, `tasks` is five for each vehicle and `radius` is one that fits the map.
+    Left out, `tasks` is five for each vehicle and `radius` is one that fits the map. A
+    MovingAI `.scen` file gives its own starts and goals, one task each unless there are `tasks`.
     """
     path, options = find_scenario(name), options or MapOptions()
     document = parse(read_source(path))
@@ -39,10 +42,10 @@ def open_scenario(
         return read_scenario(document, options)
     lane_map = logged(read_parsed(document, options), path)
     if vehicles is None:
-        raise InputError(
-            f"{path}: is a map, not a scenario: give a number of vehicles to run on it"
-        )
+        raise InputError(f"{path}: has no fleet of its own: give a number of vehicles to run on it")
     spec = _spec(lane_map, radius)
+    if movingai.is_task_list(document.source):
+        return listed_scenario(document.source, lane_map, vehicles, tasks, spec)
     try:
         return random_scenario(
             lane_map, vehicles, 5 * vehicles if tasks is None else tasks, spec, seed
@@ -63,11 +66,8 @@ def find_scenario(name: str | Path) -> Path:
 
 
 def _spec(lane_map: LaneMap, radius: float | None) -> VehicleSpec:
-    usual = VehicleSpec("")
     if radius is not None:
-        if not 0.01 <= radius <= 50:
-            raise InputError(f"the radius must be from 0.01 to 50 m, not {radius:g}")
-        return replace(usual, radius=radius)
-    if (spec := fitting_spec(lane_map)) != usual:
+        return spec_of_radius(radius)
+    if (spec := fitting_spec(lane_map)) != VehicleSpec(""):
         _log.warning("the map is tight: vehicles get a radius of %g m", spec.radius)
     return spec

@@ -7,9 +7,9 @@ from agv_coord.control.tasks import Stop, Task
 from agv_coord.files import limits
 from agv_coord.files.field import Field, check_format, quote
 from agv_coord.files.source import read_source
-from agv_coord.files.yaml_file import parse_yaml
 from agv_coord.lanes.formats.loading import logged, read_map_of
 from agv_coord.lanes.formats.reading import MapOptions
+from agv_coord.lanes.formats.recognise import parse
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.vehicle_keys import SPEC_KEYS, vehicles_by_id
@@ -28,7 +28,7 @@ _MOVING = (EventKind.PUSH, EventKind.JOIN)
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    return read_scenario(parse_yaml(read_source(path)), MapOptions())
+    return read_scenario(parse(read_source(path)), MapOptions())
 
 
 def read_scenario(document: Field, options: MapOptions) -> Scenario:

@@ -5,6 +5,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 
+from agv_coord.files import limits
+from agv_coord.files.field import Field
 from agv_coord.lanes.graph import Point
 
 CHORD_ERROR = 0.02  # m
@@ -63,6 +65,24 @@ def nurbs(
     return sample(curve, breaks)
 
 
+def check_controls(controls: Sequence[Point], place: Field) -> None:
+    """Refuse a curve that would take long to sample."""
+    if len(controls) > limits.CURVE_CONTROLS:
+        raise place.error(f"has more than the limit of {limits.CURVE_CONTROLS:,} control points")
+    if not _distances(controls)[-1] <= limits.CURVE_METRES:
+        raise place.error(f"the curve is longer than the limit of {limits.CURVE_METRES:,} m")
+
+
+def fit(line: Sequence[Point], start: Point, end: Point) -> list[Point]:
+    """The line shifted, turned and scaled so that it runs from `start` to `end`."""
+    if (line[0], line[-1]) == (start, end):
+        return list(line)
+    first, chord = complex(*line[0]), complex(*line[-1]) - complex(*line[0])
+    factor = (complex(*end) - complex(*start)) / chord if abs(chord) > CHORD_ERROR else 1
+    moved = (complex(*start) + (complex(*point) - first) * factor for point in line[1:-1])
+    return [start, *((point.real, point.imag) for point in moved), end]
+
+
 def corners(line: Sequence[Point]) -> list[Point]:
     """The inner points that keep a polyline within the chord error: a lane's `via`."""
     kept, anchor = [], 0
@@ -77,7 +97,8 @@ def corners(line: Sequence[Point]) -> list[Point]:
             )
             reach, growing = (far if fits else reach), growing and fits
             step = step * 2 if growing else step // 2
-        kept.append(line[anchor := reach])
+        anchor = reach
+        kept.append((round(line[anchor][0], 4), round(line[anchor][1], 4)))
     return kept[:-1]
 
 

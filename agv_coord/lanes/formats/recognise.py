@@ -1,19 +1,78 @@
 """Tells the formats apart by content, and calls the right reader."""
 
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
 from agv_coord.files.field import Field
+from agv_coord.files.json_file import parse_json
 from agv_coord.files.source import Source
+from agv_coord.files.xml_file import parse_xml
 from agv_coord.files.yaml_file import parse_yaml
-from agv_coord.lanes.formats import native, rmf_graph
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats import lif, movingai, native, nav2, opentcs, rmf_building, rmf_graph
+from agv_coord.lanes.formats.reading import CELL_SIZE, MapOptions, MapReading
+
+_Reader = Callable[[Field, MapOptions], MapReading]
+
+_BY_KEY: dict[str, _Reader] = {
+    "<model>": opentcs.read,
+    "features": nav2.read,
+    "layouts": lif.read,
+    "format": native.read,
+    "vertices": native.read,
+    "lanes": native.read,
+}
+_KNOWN = (
+    "a native map or scenario, an Open-RMF building or navigation graph, a Nav2 route graph, "
+    "an openTCS plant model, a LIF layout, or a MovingAI grid"
+)
 
 
 def parse(source: Source) -> Field:
-    return parse_yaml(source)
+    if movingai.is_grid(source) or movingai.is_task_list(source):
+        return Field(None, source, lambda keys: None)  # their reader works on the text
+    if re.match(r"\s*<[^<]", source.text):
+        return parse_xml(source)
+    return parse_json(source) if re.match(r'\s*\{\s*"', source.text) else parse_yaml(source)
 
 
 def is_scenario(document: Field) -> bool:
-    return isinstance(document.value, dict) and "map" in document
+    return isinstance(document.value, dict) and ("map" in document or "vehicles" in document)
 
 
 def read_document(document: Field, options: MapOptions) -> MapReading:
-    return (rmf_graph if "levels" in document else native).read(document, options)
+    reader = _reader(document)
+    reading = reader(document, options)
+    unused = {
+        "a graph number": options.graph and reader is not rmf_building.read,
+        "a vehicle type": options.vehicle_type and reader is not lif.read,
+        "a cell size": options.cell_size != CELL_SIZE and reader is not _read_grid,
+    }
+    notes = (f"{what} does not apply to this format" for what, given in unused.items() if given)
+    return replace(reading, warnings=(*reading.warnings, *notes))
+
+
+def _reader(document: Field) -> _Reader:
+    if document.value is None:
+        return _read_grid
+    keys = document.value if isinstance(document.value, dict) else {}
+    if "levels" in keys and "format" not in keys:
+        return rmf_building.read if _is_building(document) else rmf_graph.read
+    for key, reader in _BY_KEY.items():
+        if key in keys:
+            return reader
+    if "image" in keys and "resolution" in keys:
+        raise document.error(f"is an occupancy grid, which has no lanes; a map is {_KNOWN}")
+    raise document.error(f"is in no known format; a map is {_KNOWN}")
+
+
+def _read_grid(document: Field, options: MapOptions) -> MapReading:
+    return movingai.read(document.source, options)
+
+
+def _is_building(document: Field) -> bool:
+    """A building's vertex is `[x, y, z, name]`, and a graph's is `[x, y, parameters]`."""
+    for _, level in document["levels"].entries():
+        for vertex in level.optional("vertices").items()[:1]:
+            return len(vertex.items()) > 3
+    return "building_name" not in document

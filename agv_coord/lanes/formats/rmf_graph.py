@@ -15,6 +15,7 @@ _IGNORED = {
     "door_name": "doors are ignored",
     "lift": "lifts are ignored",
     "demo_mock_lift_name": "lifts are ignored",
+    "is_passthrough_point": "vehicles may stop on passthrough points",
     "dock_name": "docking manoeuvres are ignored",
     "undock_name": "docking manoeuvres are ignored",
     "orientation": "orientation constraints are ignored",
@@ -26,6 +27,8 @@ def read(document: Field, options: MapOptions) -> MapReading:
     draft = Draft("Open-RMF navigation graph")
     warn_of_each(draft, "doors are ignored", document.optional("doors"))
     warn_of_each(draft, "lifts are ignored", document.optional("lifts"))
+    if any(part.number() for part in document.optional("offset").items()):
+        draft.warn("the graph's `offset` is not applied: give the map one if the robots use it")
     for level_name, level in document["levels"].entries():
         name = level_name.text()
         for i, field in enumerate(level.optional("vertices").items()):
@@ -70,8 +73,9 @@ def warn_of_each(draft: Draft, what: str, things: Field) -> None:
 
 def _warn_of_ignored(draft: Draft, parameters: Parameters) -> None:
     for key, what in _IGNORED.items():
-        if (field := parameters(key)) and isinstance(field.value, str) and field.value:
-            draft.warn(what, field.value)
+        value = field.value if (field := parameters(key)) else ""
+        if value and str(value).lower() != "false":
+            draft.warn(what, value if isinstance(value, str) and value != "true" else "")
 
 
 def _groups(parameters: Parameters) -> tuple[str, ...]:

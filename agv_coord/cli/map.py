@@ -1,0 +1,140 @@
+"""`agv-coord map check` and `agv-coord map convert`."""
+
+import argparse
+import json
+from collections import defaultdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from agv_coord.cli.map_options import add_map_options, map_options
+from agv_coord.errors import InputError
+
+if TYPE_CHECKING:
+    from agv_coord.lanes.check_problem import Problem
+    from agv_coord.lanes.formats import MapReading
+    from agv_coord.lanes.vehicle import VehicleSpec
+
+_FILE_HELP = "a map in any known format, or a scenario"
+_SHOWN = 5  # cases of each kind; the JSON has them all
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser("map", help="check a map, or convert it to the native format")
+    actions = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    about = "count a map's vertices and lanes, and list what will cause trouble"
+    check = actions.add_parser("check", help=about, description=about)
+    check.add_argument("file", type=Path, metavar="FILE", help=_FILE_HELP)
+    check.add_argument("--radius", type=float, default=0.5, metavar="M", help="of a vehicle (0.5)")
+    check.add_argument("--plot", type=Path, metavar="FILE", help="draw it, as .png, .svg or .pdf")
+    check.add_argument("--json", action="store_true", help="print one JSON object")
+    add_map_options(check)
+    check.set_defaults(run=_check)
+
+    about = "write a map in the native format"
+    convert = actions.add_parser("convert", help=about, description=about)
+    convert.add_argument("file", type=Path, metavar="FILE", help=_FILE_HELP)
+    convert.add_argument("out", type=Path, metavar="OUT.yaml")
+    add_map_options(convert)
+    convert.set_defaults(run=_convert)
+
+
+def _check(args: argparse.Namespace) -> int:
+    from agv_coord.lanes.check import check_map
+    from agv_coord.lanes.formats import read_map
+    from agv_coord.links.vehicle_keys import spec_of_radius
+
+    spec, reading = spec_of_radius(args.radius), read_map(args.file, map_options(args))
+    try:
+        problems = check_map(reading.lane_map, spec)
+    except InputError as error:
+        raise InputError(f"{args.file}: {error}") from None
+    if args.plot:
+        from agv_coord.report.map_plot import write_plot
+
+        _protect(args.file, args.plot)
+        title = f"{args.file.name}, for a radius of {spec.radius:g} m"
+        write_plot(args.plot, title, reading.lane_map, problems)
+    facts = _facts(reading, spec)
+    if args.json:
+        print(json.dumps(facts | _findings(reading, problems)))
+    else:
+        _print(args.file, facts, reading, problems)
+    return 0
+
+
+def _convert(args: argparse.Namespace) -> int:
+    from agv_coord.files.source import write_file
+    from agv_coord.lanes.formats import load_map, native
+
+    _protect(args.file, args.out)
+    lane_map = load_map(args.file, **vars(map_options(args)))
+    write_file(args.out, native.dumps(lane_map).encode())
+    return 0
+
+
+def _protect(source: Path, target: Path) -> None:
+    try:
+        same = source.samefile(target)
+    except (OSError, ValueError):
+        return  # reading or writing will say what is wrong
+    if same:
+        raise InputError(f"{target}: is the map being read; choose another name")
+
+
+def _facts(reading: "MapReading", spec: "VehicleSpec") -> dict[str, Any]:
+    from agv_coord.lanes.check import lane_lengths
+    from agv_coord.lanes.check_parts import main_part
+    from agv_coord.sim.generate import fitting_spec
+
+    lane_map = reading.lane_map
+    xs, ys = [v.x for v in lane_map.vertices], [v.y for v in lane_map.vertices]
+    return {
+        "format": reading.format,
+        "vertices": reading.vertices,
+        "directed_lanes": reading.directed_lanes,
+        "lanes": len(lane_map.lanes),
+        "length": round(sum(lane_lengths(lane_map)), 3),
+        "size": [round(max(xs) - min(xs), 3), round(max(ys) - min(ys), 3)],
+        "levels": list(dict.fromkeys(vertex.level for vertex in lane_map.vertices)),
+        "connected_vertices": len(main_part(lane_map)),
+        "radius": spec.radius,
+        "fitting_radius": fitting_spec(lane_map).radius,
+    }
+
+
+def _findings(reading: "MapReading", problems: list["Problem"]) -> dict[str, Any]:
+    from agv_coord.lanes.formats.draft import summary
+
+    troubles = [summary(what, cases) for what, cases in _by_kind(problems).items()]
+    places = [
+        {"kind": p.kind.name.lower(), "text": p.text, "level": p.level}
+        | {"x": round(p.at[0], 3), "y": round(p.at[1], 3)}
+        for p in problems
+    ]
+    return {"warnings": [*reading.warnings, *troubles], "problems": places}
+
+
+def _print(
+    path: Path, facts: dict[str, Any], reading: "MapReading", problems: list["Problem"]
+) -> None:
+    print(f"{path}: {facts['format']}")
+    print("  {vertices:,} vertices and {directed_lanes:,} directed lanes".format(**facts))
+    print("  {length:,.1f} m of lane within {size[0]:,.1f} x {size[1]:,.1f} m".format(**facts))
+    if len(facts["levels"]) > 1:
+        print(f"  levels: {', '.join(facts['levels'])}")
+    print("  the largest part that is all reachable has {connected_vertices:,}".format(**facts))
+    for warning in reading.warnings:
+        print(f"warning: {warning}")
+    print(f"\nFor a radius of {facts['radius']:g} m:{'' if problems else ' no trouble found'}")
+    for what, cases in _by_kind(problems).items():
+        print(f"  {what} ({len(cases):,})", *cases[:_SHOWN], sep="\n    ")
+        if len(cases) > _SHOWN:
+            print(f"    and {len(cases) - _SHOWN:,} more")
+
+
+def _by_kind(problems: list["Problem"]) -> dict[str, list[str]]:
+    cases = defaultdict(list)
+    for problem in problems:
+        cases[problem.kind.value].append(problem.text)
+    return cases

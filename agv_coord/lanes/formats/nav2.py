@@ -1,0 +1,78 @@
+"""Route graphs of Nav2's route server, in GeoJSON.
+
+As in Nav2, coordinates are metres whatever `crs` says, and an edge runs straight from `startid`
+to `endid` whatever its own geometry says.
+"""
+
+import math
+from typing import Any
+
+from agv_coord.files.field import Field
+from agv_coord.lanes.formats.curves import off_segment
+from agv_coord.lanes.formats.draft import Draft
+from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.graph import Point, Vertex
+from agv_coord.lanes.vehicle import VehicleSpec
+
+_DRAWING_SLACK = 0.05  # m
+_IGNORED = {"operations": "route operations are ignored", "cost": "edge costs are ignored"}
+
+
+def read(document: Field, options: MapOptions) -> MapReading:
+    draft = Draft("Nav2 route graph")
+    edges, frames = [], set()
+    for feature in document["features"].items():
+        kind = feature.optional("geometry").read("type", Field.text, "")
+        properties = feature.optional("properties")
+        if kind == "Point":
+            name = _id(properties["id"])
+            x, y, *_ = feature["geometry"]["coordinates"].items(least=2)
+            draft.add_vertex(name, Vertex(name, x.coordinate(), y.coordinate()), properties["id"])
+            frames.add(properties.read("frame", Field.text, "") or "map")
+        elif kind in ("LineString", "MultiLineString") or "startid" in properties:
+            edges.append((feature, properties))
+        else:
+            draft.warn("features that are neither nodes nor edges are ignored", kind)
+        for key, what in _IGNORED.items():
+            if (field := properties.get(key)) and field.value:
+                draft.warn(what)
+    for frame in sorted(frames) if len(frames) > 1 else ():
+        draft.warn("nodes are in several frames, which are taken to be one", frame)
+    for feature, properties in edges:
+        start, end = (draft.find(_id(f), f) for f in (properties["startid"], properties["endid"]))
+        name = properties.read("id", _id, "")
+        drawn = feature.optional("geometry").optional("coordinates").value
+        if not _drawn_straight(drawn, draft.point(start), draft.point(end)):
+            draft.warn("edges that are drawn elsewhere are driven straight between nodes", name)
+        limit = _speed_limit(properties.optional("metadata"), name, draft)
+        draft.add_edge(start, end, feature, speed_limit=limit, name=name)
+    return draft.finish()
+
+
+def _id(field: Field) -> str:
+    """GIS tools may write the id 7 as `7.0`."""
+    whole, _, fraction = (name := field.name()).partition(".")
+    return whole if whole.isdigit() and not fraction.strip("0") else name
+
+
+def _speed_limit(metadata: Field, name: str, draft: Draft) -> float:
+    """Nav2 takes a limit of 0 as none."""
+    limit = metadata.read("abs_speed_limit", Field.non_negative, 0.0) or math.inf
+    percent = metadata.read("speed_limit", Field.non_negative, 0.0)
+    if 0 < percent < 100 and limit == math.inf:
+        speed = VehicleSpec("").speed
+        draft.warn(f"speed limits in percent are taken as a share of {speed:g} m/s", name)
+        limit = speed * percent / 100
+    return max(limit, 1e-3)
+
+
+def _drawn_straight(drawn: Any, start: Point, end: Point) -> bool:
+    """The drawing is never used, so a broken one is no error."""
+    try:
+        if drawn and isinstance(drawn[0][0], list):
+            drawn = [point for line in drawn for point in line]
+        points = [(float(point[0]), float(point[1])) for point in drawn or (start, end)]
+    except (TypeError, ValueError, LookupError):
+        return False
+    off = [math.dist(points[0], start), math.dist(points[-1], end)]
+    return max(off + [off_segment(point, start, end) for point in points[1:-1]]) <= _DRAWING_SLACK

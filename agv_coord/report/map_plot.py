@@ -1,0 +1,159 @@
+"""Draws a map to scale, one panel for each level, with its problems marked."""
+
+import io
+import math
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from agv_coord.errors import InputError
+from agv_coord.files.source import write_file
+from agv_coord.lanes.check_problem import Problem, Trouble
+from agv_coord.lanes.graph import LaneKind, LaneMap, Point, Vertex
+from agv_coord.lanes.tracks import tracks
+
+_FILE_TYPES = ("png", "svg", "pdf")
+_MOST_LEVELS, _MOST_NAMES = 16, 130
+_INK, _LANE = "#22282e", "#7a8691"
+# Shapes differ as well as colours, which are Okabe and Ito's.
+_MARKS = {
+    Trouble.DISCONNECTED: ("s", "#cc79a7", "disconnected"),
+    Trouble.UNREACHABLE: ("^", "#cc79a7", "cannot be reached"),
+    Trouble.TRAP: ("v", "#cc79a7", "cannot be left"),
+    Trouble.DUPLICATE: ("D", "#000000", "duplicate"),
+    Trouble.CROSSING: ("X", "#d55e00", "crossing with no vertex"),
+    Trouble.TOO_CLOSE: ("o", "#e69f00", "too close"),
+    Trouble.SHORT_LANE: ("h", "#009e73", "short lane"),
+    Trouble.CORRIDOR: ("", "#56b4e9", "no passing place"),
+}
+
+
+def write_plot(path: Path, title: str, lane_map: LaneMap, problems: Sequence[Problem]) -> None:
+    if (file_type := path.suffix[1:].lower()) not in _FILE_TYPES:
+        raise InputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a script with no font
+        draw_map(title, lane_map, problems).savefig(picture, format=file_type, dpi=130)
+    write_file(path, picture.getvalue())
+
+
+def draw_map(title: str, lane_map: LaneMap, problems: Sequence[Problem]) -> Figure:
+    levels = list(dict.fromkeys(vertex.level for vertex in lane_map.vertices))
+    if len(levels) > _MOST_LEVELS:
+        title, levels = f"{title}: the first {_MOST_LEVELS} levels", levels[:_MOST_LEVELS]
+    width, height = np.ptp([(vertex.x, vertex.y) for vertex in lane_map.vertices], axis=0) + 1
+    columns = math.ceil(math.sqrt(len(levels)))
+    rows, panel = math.ceil(len(levels) / columns), 12 if columns == 1 else 16 / columns
+    size = panel * columns, panel * rows * min(1.0, max(0.3, height / width)) + 1.5
+    figure = Figure(figsize=size, constrained_layout=True)
+    figure.suptitle(_literal(title))
+    for n, level in enumerate(levels, 1):
+        axes = figure.add_subplot(rows, columns, n, xlabel="x (m)", ylabel="y (m)")
+        _draw_lanes(axes, lane_map, level)
+        _draw_vertices(axes, [vertex for vertex in lane_map.vertices if vertex.level == level])
+        _draw_problems(axes, lane_map, [problem for problem in problems if problem.level == level])
+        axes.set_title(_literal(level))
+        axes.set_aspect("equal", "datalim")
+        axes.grid(color="#eceff1", zorder=0)
+        axes.set_axisbelow(True)
+    _draw_legend(figure, figure.axes[(rows - 1) * columns])
+    return figure
+
+
+def _draw_legend(figure: Figure, under: Axes) -> None:
+    keys: dict[str, Artist] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        keys.update(zip(labels, handles, strict=True))
+    if keys:
+        under.legend(
+            list(keys.values()),
+            list(keys),
+            loc="upper left",
+            bbox_to_anchor=(0, 0),
+            ncol=4,
+            borderaxespad=3.5,
+            frameon=False,
+        )
+
+
+def _draw_lanes(axes: Axes, lane_map: LaneMap, level: str) -> None:
+    lanes = [lane for lane in lane_map.lanes if lane_map.vertices[lane.start].level == level]
+    for closed, style, label in ((False, "solid", None), (True, "dotted", "closed")):
+        lines = [t for lane in lanes if lane.closed == closed for t in tracks(lane_map, lane)]
+        if lines:
+            axes.add_collection(
+                LineCollection(lines, colors=_LANE, linewidths=1.1, linestyles=style, label=label)
+            )
+    directed = (lane for lane in lanes if lane.kind is not LaneKind.TWO_WAY)
+    if arrows := [_arrow(track) for lane in directed for track in tracks(lane_map, lane)]:
+        axes.quiver(
+            *zip(*arrows, strict=True),
+            color=_LANE,
+            pivot="mid",
+            units="inches",
+            scale=11,
+            width=0.016,
+            headwidth=4.5,
+            headlength=5.5,
+            headaxislength=5,
+            zorder=2,
+        )
+
+
+def _arrow(track: list[Point]) -> tuple[float, float, float, float]:
+    (x, y), (next_x, next_y) = track[len(track) // 2 - 1 : len(track) // 2 + 1]
+    heading = math.atan2(next_y - y, next_x - x)
+    return (x + next_x) / 2, (y + next_y) / 2, math.cos(heading), math.sin(heading)
+
+
+def _draw_vertices(axes: Axes, vertices: list[Vertex]) -> None:
+    size = 12 if len(vertices) < 1000 else 1
+    axes.scatter([v.x for v in vertices], [v.y for v in vertices], size, _INK, zorder=3)
+    for label, marker, marked in (
+        ("parking", "s", [vertex for vertex in vertices if vertex.parking]),
+        ("charger", "P", [vertex for vertex in vertices if vertex.charger]),
+    ):
+        if marked:
+            x, y = [v.x for v in marked], [v.y for v in marked]
+            axes.scatter(x, y, 50, "#0072b2", marker=marker, label=label, edgecolors="w", zorder=4)
+    for vertex in vertices if len(vertices) <= _MOST_NAMES else ():
+        name, at = _literal(vertex.name[:24]), (vertex.x, vertex.y)
+        text = axes.annotate(name, at, (3, 3), textcoords="offset points", size=6, color=_INK)
+        text.set_in_layout(False)
+
+
+def _draw_problems(axes: Axes, lane_map: LaneMap, problems: list[Problem]) -> None:
+    for kind, (marker, colour, label) in _MARKS.items():
+        cases = [problem for problem in problems if problem.kind is kind]
+        if cases and not marker:
+            lines = [lane_map.centre_line(lane_map.lanes[i]) for case in cases for i in case.lanes]
+            axes.add_collection(
+                LineCollection(lines, colors=colour, linewidths=5, alpha=0.5, label=label, zorder=1)
+            )
+        elif cases:
+            vertices = [lane_map.vertices[i] for case in cases for i in case.vertices]
+            x, y = np.array([(v.x, v.y) for v in vertices] + [case.at for case in cases]).T
+            axes.scatter(
+                x,
+                y,
+                110,
+                marker=marker,
+                facecolors="none",
+                edgecolors=colour,
+                linewidths=1.5,
+                label=label,
+                zorder=5,
+            )
+
+
+def _literal(text: str) -> str:
+    """Matplotlib reads text between dollar signs as a formula."""
+    return text.replace("$", r"\$")
