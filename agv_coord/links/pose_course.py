@@ -47,6 +47,8 @@ class Course:
 
     def extend(self, authority: Authority) -> None:
         """Add what an authority of this epoch has beyond the last point."""
+        if authority.first - 1 == self.reached:  # point 0 is known only once the vehicle stands
+            self.origin = authority.origin
         if authority.last <= self.last:
             return
         if authority.first - 1 > self.last:  # another bridge has seen it get further

@@ -85,6 +85,14 @@ def test_a_path_starts_at_or_behind_the_robot():
     assert bridge.paths[-1] == [[0.9, 0], [1, 0], [2, 0]]
 
 
+def test_point_0_is_where_the_controller_puts_it_once_the_robot_stands():
+    bridge = Bridge()
+    bridge.send(2)
+    bridge.stand((5, 0))
+    bridge.send(2, (6, 0), origin=(5, 0))
+    assert bridge.paths[-1] == [[5, 0], [6, 0]]
+
+
 def test_a_path_that_turns_back_leaves_out_the_way_there():
     bridge = Bridge()
     bridge.send(1, (1, 0))

@@ -203,9 +203,10 @@ def test_a_refused_order_is_a_fault_and_is_then_begun_afresh():
     talk.until(lambda: talk.report["boot"] != talk.boot)
     talk.agv.refuse_next = 0
     talk.take_up(2)
+    assert "refused" in talk.vehicle.problem()
     talk.grant(WAY[2:], origin=talk.agv.at)
     talk.until(lambda: talk.report["reached"] == 4)
-    assert not talk.report["fault"]
+    assert not talk.report["fault"] and not talk.vehicle.problem()
 
 
 def test_one_refusal_is_mended_by_a_repeat():

@@ -31,13 +31,15 @@ class _Node:
 class Order:
     """Node `i` has the sequenceId `2 * i`, and the edge before it the one between."""
 
-    def __init__(self, name: str, start: Position, entry: FleetEntry, lane_map: LaneMap) -> None:
+    def __init__(
+        self, name: str, origin: Point, start: Position, entry: FleetEntry, lane_map: LaneMap
+    ) -> None:
         self.name = name
         self.update = -1  # the last orderUpdateId sent
         self.accepted = -1  # the last that the vehicle has shown in its state
         self.received = 0  # the last point of the accepted base
         self._entry, self._map, self._map_id = entry, lane_map, start.map_id
-        self._base = {0: self._first_node(start.at)}  # from the last node passed, by index
+        self._base = {0: self._first_node(origin, start.at)}  # from the last node passed
         self._end = 0  # the index of the base's last node
         self._accepted_end = -1
         self._horizon: list[_Node] = []
@@ -93,13 +95,13 @@ class Order:
             return sequence // 2
         return None
 
-    def _first_node(self, at: Point) -> _Node:
+    def _first_node(self, origin: Point, at: Point) -> _Node:
         """The vertex that it stands on, or else a temporary node at its position."""
         spec = self._entry.spec
-        vertex = self._map.nearest(*at, spec.level or None)
-        off = math.dist(at, (vertex.x, vertex.y))
-        if off <= spec.tolerance:
-            return _Node(vertex.name, (vertex.x, vertex.y), 0, deviation=off + spec.tolerance)
+        vertex = self._map.nearest(*origin, spec.level or None)
+        place = (vertex.x, vertex.y)
+        if math.dist(origin, place) <= spec.tolerance:
+            return _Node(vertex.name, place, 0, deviation=math.dist(at, place) + spec.tolerance)
         return _Node(_place_name(at), at, 0, deviation=spec.tolerance)
 
     def _nodes(

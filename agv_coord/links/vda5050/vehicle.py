@@ -39,7 +39,8 @@ class Vehicle:
         self._update_at = self._posted_at = self._replan_at = -math.inf
         self._lost = True  # it holds something other than our order, or may
         self._in_flight = False  # an order that it never accepted may yet arrive
-        self._rejection = ""
+        self._refused = False  # the update that is out
+        self._refusal = ""  # why, until it accepts an order
 
     def receive(self, authority: Authority) -> None:
         course = self._course
@@ -103,12 +104,12 @@ class Vehicle:
             return state.fault
         if state and state.paused and not (self._pause.ours or self._pause.hold):
             return "has been paused at the vehicle"
-        return self._rejection and f"refused its order ({self._rejection})"
+        return self._refusal if self._refused else ""
 
     def problem(self) -> str:
         if self._state and self._lost and self._position:
             return "is being stopped, as it does not hold the order that it should"
-        return self.fault()
+        return self.fault() or self._refusal
 
     def act(self, now: float) -> None:
         """Send whatever is due."""
@@ -134,8 +135,10 @@ class Vehicle:
             expected = state.automatic and order.read(state)
             # Its errors may be those of an earlier order, so give it time to accept this one.
             waited = now - self._update_at if order.pending else 0.0
-            self._rejection = state.rejection if waited >= REPEAT else ""
-            expected = expected and not (self._rejection and waited >= _GIVE_UP)
+            self._refused = bool(state.rejection) and waited >= REPEAT
+            if self._refused or not order.pending:
+                self._refusal = f"refused its order ({state.rejection})" if self._refused else ""
+            expected = expected and not (self._refused and waited >= _GIVE_UP)
         if not expected:
             self._drop_order()
             self._course = self._coming = None
@@ -145,7 +148,7 @@ class Vehicle:
         if self._order:
             self._in_flight = self._order.pending
             self._outbox.forget("cancelOrder")  # only an answer from now on proves anything
-        self._order, self._rejection = None, ""
+        self._order, self._refused = None, False
 
     def _send_order(self, state: State, now: float) -> None:
         course, position = self._course, self._position
@@ -153,7 +156,7 @@ class Vehicle:
             return
         if self._order is None and len(course.points):
             name = f"agv_coord.{self._boot}.{course.epoch}"
-            self._order = Order(name, position, self._entry, self._map)
+            self._order = Order(name, course.origin, position, self._entry, self._map)
         if self._order is None:
             return
         # One update at a time: each is stitched to a base that the vehicle is known to hold.
