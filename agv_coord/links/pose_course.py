@@ -84,3 +84,11 @@ class Course:
             self.origin = (float(point["x"]), float(point["y"]))
             self.points = self.points[count:]
             self.reached = number
+
+
+def is_late(authority: Authority, course: Course | None, coming: Authority | None) -> bool:
+    """Whether an authority is older than the course held, or than an epoch still to be taken up."""
+    newest = coming or course
+    return authority.epoch < 1 or bool(
+        newest and (authority.epoch, authority.last) < (newest.epoch, newest.last)
+    )

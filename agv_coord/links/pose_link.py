@@ -13,7 +13,7 @@ from agv_coord.control.protocol import REPORT, Authority
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.link import HEARD_FOR, LinkHealth
-from agv_coord.links.pose_course import Course, next_serial
+from agv_coord.links.pose_course import Course, is_late, next_serial
 
 FRAME = "map"
 _BOOT = 1  # a robot's reboot cannot be seen, and it is handed its latched path again
@@ -54,18 +54,15 @@ class _Robot:
 
     def receive(self, authority: Authority) -> None:
         course = self._course
-        newest = max((known.epoch for known in (course, self._coming) if known), default=0)
-        same = course is not None and authority.epoch == course.epoch
-        late = course is not None and same and authority.last < course.last
-        if authority.boot != _BOOT or authority.epoch < newest or late:
+        if authority.boot != _BOOT or is_late(authority, course, self._coming):
             self._hold |= authority.hold  # stopping is always safe
             return
         self._hold = authority.hold
-        if course and same:
+        if course and authority.epoch == course.epoch:
             course.extend(authority)
         elif authority.last > 0:  # only a confirmed epoch has points: this bridge has restarted
             self._course, self._coming = Course(authority, self.spec), None
-        elif authority.epoch > newest:
+        elif not self._coming or authority.epoch > self._coming.epoch:
             self._coming = authority
             if not course or len(course.points):  # it is stopped now, so judge by later poses
                 self._poses.clear()

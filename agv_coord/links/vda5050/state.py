@@ -8,6 +8,7 @@ from typing import Any
 from agv_coord.lanes.graph import Point
 
 _REJECTIONS = ("validationError", "orderError", "orderUpdateError", "noRouteError")
+_AUTOMATIC = ("AUTOMATIC", "SEMIAUTOMATIC")
 _NUMBER = (int, float)
 _LONGEST = 200  # characters of a vehicle's own text that are passed on
 
@@ -36,7 +37,7 @@ class State:
 
     @property
     def automatic(self) -> bool:
-        return self.mode in ("AUTOMATIC", "SEMIAUTOMATIC")
+        return self.mode in _AUTOMATIC
 
     @property
     def idle(self) -> bool:
@@ -107,7 +108,7 @@ def quote(text: str) -> str:
 
 
 def _fault(mode: str, stop: str, errors: list[dict[str, Any]]) -> str:
-    if mode not in ("AUTOMATIC", "SEMIAUTOMATIC"):
+    if mode not in _AUTOMATIC:
         return f"is in the operating mode {quote(mode)}"
     if stop != "NONE":
         return f"has an emergency stop ({quote(stop)})"

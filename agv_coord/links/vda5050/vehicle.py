@@ -13,7 +13,7 @@ import numpy as np
 from agv_coord.control.protocol import POINT, Authority
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.links.fleet_file import FleetEntry
-from agv_coord.links.pose_course import Course, next_serial
+from agv_coord.links.pose_course import Course, is_late, next_serial
 from agv_coord.links.vda5050.order import Order
 from agv_coord.links.vda5050.outbox import REPEAT, Outbox
 from agv_coord.links.vda5050.pause import Pause
@@ -44,16 +44,13 @@ class Vehicle:
 
     def receive(self, authority: Authority) -> None:
         course = self._course
-        newest = max((known.epoch for known in (course, self._coming) if known), default=0)
-        same = course is not None and authority.epoch == course.epoch
-        late = course is not None and same and authority.last < course.last
-        if authority.boot != self._boot or self._lost or authority.epoch < newest or late:
+        if authority.boot != self._boot or self._lost or is_late(authority, course, self._coming):
             self._pause.hold |= authority.hold  # stopping is always safe
             return
         self._pause.hold = authority.hold
-        if course and same:
+        if course and authority.epoch == course.epoch:
             course.extend(authority)
-        elif authority.epoch > newest:
+        else:
             self._coming = authority
             self._drop_order()
 
