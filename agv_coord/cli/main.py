@@ -14,6 +14,7 @@ from agv_coord.errors import CoordError
 COMMANDS: tuple[str, ...] = (
     "map",
     "can",
+    "fleet",
 )
 
 BAD_INPUT = 2

@@ -1,0 +1,72 @@
+import json
+import math
+import subprocess
+import sys
+
+import pytest
+
+from agv_coord.cli.columns import columns
+from agv_coord.cli.fleet_status import status_data, status_text
+from agv_coord.cli.main import main
+from agv_coord.control.status import Activity, VehicleStatus
+from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+
+
+def vehicle(name, activity, waits_for="", reason="", age=0.1):
+    return VehicleStatus(name, activity, 0.0, 0.0, 0.0, "A", "", waits_for, reason, age)
+
+
+def test_status_gives_each_reason_and_the_head_of_each_queue():
+    vehicles = [
+        vehicle("1", Activity.WAITING, "2", "waits for 2"),
+        vehicle("2", Activity.WAITING, "3", "waits for 3"),
+        vehicle("3", Activity.SILENT, reason="does not report"),
+        vehicle("4", Activity.SIDE_STEP, "5", "steps aside"),
+        vehicle("5", Activity.SIDE_STEP, "4", "steps aside"),
+    ]
+    tasks = [
+        TaskState(Task("t", (Stop("A"), Stop("B"))), Phase.HELD, "1", 1, "A-B is closed"),
+        TaskState(Task("old", (Stop("A"),)), Phase.DONE),
+    ]
+    assert status_text(status_data(vehicles, [("A", "B")], True, True, tasks)).splitlines() == [
+        "The fleet is paused. Open tasks: 1. Closed lanes: A-B.",
+        "",
+        "VEHICLE  STATE      PLACE  TASK  WHY",
+        "1        waiting    A            waits for 2 (vehicle 3: silent)",
+        "2        waiting    A            waits for 3 (vehicle 3: silent)",
+        "3        silent     A            does not report",
+        "4        side_step  A            steps aside",
+        "5        side_step  A            steps aside",
+        "",
+        "TASK  PHASE  VEHICLE  STOPS LEFT  WHY",
+        "t     held   1        B           A-B is closed",
+    ]
+
+
+def test_a_vehicle_that_was_never_heard_is_valid_json():
+    data = status_data([vehicle("1", Activity.UNKNOWN, age=math.inf)], [], False, False, [])
+    assert json.loads(json.dumps(data, allow_nan=False))["vehicles"][0]["age"] is None
+
+
+def test_names_cannot_steer_the_terminal_and_wide_ones_line_up():
+    rows = [("\x1b[2J\n", "a"), ("叉车", "b")]
+    assert columns(rows) == "\\x1b[2J\\n  a\n叉车       b"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [["--dwell", "nan"], ["--dwell", "-1"], ["--priority", str(2**31)], ["--id", "\udcff"]],
+)
+def test_what_no_message_can_carry_is_refused(words, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["fleet", "submit", "A", *words])
+    assert f"argument {words[0]}: " in capsys.readouterr().err
+
+
+def test_with_no_ros_it_says_so():
+    # -S leaves out every installed package, ROS among them.
+    code = "from agv_coord.cli.main import main; raise SystemExit(main(['fleet', 'status']))"
+    root = __file__.rsplit("/test/", 1)[0]
+    done = subprocess.run([sys.executable, "-S", "-E", "-c", code], cwd=root, capture_output=True)
+    assert done.returncode == 2
+    assert done.stderr.startswith(b"agv-coord: error: fleet commands need ROS 2")
