@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from agv_coord.lanes.vehicle import VehicleSpec
 
 _FILE_HELP = "a map in any known format, or a scenario"
+_RADIUS = 0.5
 _SHOWN = 5  # cases of each kind; the JSON has them all
 
 
@@ -25,7 +26,9 @@ def add_parser(subparsers: Any) -> None:
     about = "count a map's vertices and lanes, and list what will cause trouble"
     check = actions.add_parser("check", help=about, description=about)
     check.add_argument("file", type=Path, metavar="FILE", help=_FILE_HELP)
-    check.add_argument("--radius", type=float, default=0.5, metavar="M", help="of a vehicle (0.5)")
+    check.add_argument(
+        "--radius", type=float, default=_RADIUS, metavar="M", help="of a vehicle (%(default)s)"
+    )
     check.add_argument("--plot", type=Path, metavar="FILE", help="draw it, as .png, .svg or .pdf")
     check.add_argument("--json", action="store_true", help="print one JSON object")
     add_map_options(check)
@@ -123,7 +126,7 @@ def _print(
     print("  {length:,.1f} m of lane within {size[0]:,.1f} x {size[1]:,.1f} m".format(**facts))
     if len(facts["levels"]) > 1:
         print(f"  levels: {', '.join(facts['levels'])}")
-    print("  the largest part that is all reachable has {connected_vertices:,}".format(**facts))
+    print("  {connected_vertices:,} vertices can all reach each other".format(**facts))
     for warning in reading.warnings:
         print(f"warning: {warning}")
     print(f"\nFor a radius of {facts['radius']:g} m:{'' if problems else ' no trouble found'}")
@@ -131,6 +134,8 @@ def _print(
         print(f"  {what} ({len(cases):,})", *cases[:_SHOWN], sep="\n    ")
         if len(cases) > _SHOWN:
             print(f"    and {len(cases) - _SHOWN:,} more")
+    if facts["fitting_radius"] < min(facts["radius"], _RADIUS):
+        print("The map is tight: a radius of {fitting_radius:g} m would fit.".format(**facts))
 
 
 def _by_kind(problems: list["Problem"]) -> dict[str, list[str]]:

@@ -84,7 +84,9 @@ def _decode(name: str, data: bytes) -> Source:
     except UnicodeDecodeError:
         declared = _DECLARED.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
-        return _decode_as(name, data, declared[1].decode())
+        if not _is_code_page(encoding := declared[1].decode()):
+            raise InputError(f"{name}:1: unknown encoding {encoding[:60]!r}")
+        return _decode_as(name, data, encoding)
     if _looks_western(data):
         guess = "the file is not UTF-8 and was read as Windows-1252: check its accented names"
         return Source(name, data.decode("cp1252", "replace"), guess, lossy=True)
@@ -104,10 +106,16 @@ def _marked_encoding(data: bytes) -> str:
 def _decode_as(name: str, data: bytes, encoding: str) -> Source:
     try:
         return Source(name, data.decode(encoding))
-    except LookupError:
-        raise InputError(f"{name}:1: unknown encoding {encoding!r}") from None
     except UnicodeError:
         raise InputError(f"{name}: is not valid {encoding} text; save it as UTF-8") from None
+
+
+def _is_code_page(encoding: str) -> bool:
+    """Python also has codecs that unescape or unpack, and those change plain ASCII."""
+    try:
+        return rb"\u0041-".decode(encoding) == r"\u0041-"
+    except (LookupError, ValueError):
+        return False
 
 
 def _looks_western(data: bytes) -> bool:

@@ -1,6 +1,6 @@
 """XML as nested mappings: attributes by name, and child elements as lists under `<tag>`.
 
-Nothing external is ever loaded, and a file that declares an entity is refused.
+Nothing external is ever loaded, and a file that could declare an entity is refused.
 """
 
 from collections.abc import Sequence
@@ -36,12 +36,13 @@ def parse_xml(source: Source) -> Field:
         open_elements[-1].setdefault(f"<{tag.rpartition(':')[2]}>", []).append(element)
         open_elements.append(element)
 
-    def entity(*_: object) -> None:
-        raise refuse("declares an XML entity, and entities are never expanded")
+    def doctype(name: str, system: str | None, public: str | None, declares: bool) -> None:
+        if declares:
+            raise refuse("its DOCTYPE has declarations, and XML entities are never expanded")
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
-    parser.EntityDeclHandler = entity
+    parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:

@@ -63,8 +63,8 @@ class _Builder:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.events: Iterator[Any] = yaml.parse(source.text, _LOADER)
-        self.anchors: dict[str, tuple[Any, int]] = {}  # each value, and how many it holds
-        self.count = self.aliased = 0
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # each value, its size and its height
+        self.count = self.aliased = self.deepest = 0
 
     def document(self) -> Any:
         value = None
@@ -79,25 +79,34 @@ class _Builder:
         return value
 
     def _value(self, event: Any, depth: int) -> Any:
-        kind, before = type(event), self.count
-        if kind is yaml.AliasEvent:
-            return self._alias(event)
+        if event.anchor is None:
+            return self._written(event, depth)
+        if type(event) is yaml.AliasEvent:
+            return self._alias(event, depth)
+        count, deepest, self.deepest = self.count, self.deepest, 0
+        value = self._written(event, depth)
+        self.anchors[event.anchor] = value, self.count - count, max(0, self.deepest - depth)
+        self.deepest = max(deepest, self.deepest)
+        return value
+
+    def _written(self, event: Any, depth: int) -> Any:
         self.count += 1
         if self.count > limits.VALUES:
             raise self._error(f"holds more than the limit of {limits.VALUES:,} values", event)
-        if kind is yaml.ScalarEvent:
-            value = event.value if event.style else _NULLS.get(event.value, event.value)
-        elif depth > limits.NESTING:
+        if type(event) is yaml.ScalarEvent:
+            return event.value if event.style else _NULLS.get(event.value, event.value)
+        self._descend(depth, event)
+        if type(event) is yaml.MappingStartEvent:
+            return self._mapping(depth + 1)
+        items = []
+        while type(item := next(self.events)) is not yaml.SequenceEndEvent:
+            items.append(self._value(item, depth + 1))
+        return items
+
+    def _descend(self, depth: int, event: Any) -> None:
+        if depth > limits.NESTING:
             raise self._error(f"is nested deeper than the limit of {limits.NESTING}", event)
-        elif kind is yaml.SequenceStartEvent:
-            value = []
-            while type(item := next(self.events)) is not yaml.SequenceEndEvent:
-                value.append(self._value(item, depth + 1))
-        else:
-            value = self._mapping(depth + 1)
-        if event.anchor:
-            self.anchors[event.anchor] = value, self.count - before
-        return value
+        self.deepest = max(self.deepest, depth)
 
     def _mapping(self, depth: int) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
@@ -118,10 +127,11 @@ class _Builder:
                 mapping[key] = value
         return merged | mapping if merged else mapping
 
-    def _alias(self, event: Any) -> Any:
+    def _alias(self, event: Any, depth: int) -> Any:
         if event.anchor not in self.anchors:
             raise self._error(f"the alias {quote(event.anchor)} has no anchor before it", event)
-        value, size = self.anchors[event.anchor]
+        value, size, height = self.anchors[event.anchor]
+        self._descend(depth + height, event)
         self.count += size
         self.aliased += size
         if self.aliased > limits.ALIAS_VALUES:

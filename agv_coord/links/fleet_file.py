@@ -94,7 +94,7 @@ def load_fleet(path: str | Path) -> tuple[FleetEntry, ...]:
     for name, vehicle in vehicles_by_id(document["vehicles"]).items():
         entries.append(entry := _entry(name, vehicle, defaults))
         keys = _ADDRESS_KEYS.get(entry.link, ())
-        address = tuple(getattr(entry, key) for key in keys)
+        address = tuple(getattr(entry, key).lstrip("/") for key in keys)
         if keys and owners.setdefault(address, name) != name:
             raise vehicle.error(f"vehicle {quote(owners[address])} has this {' and '.join(keys)}")
     return tuple(entries)

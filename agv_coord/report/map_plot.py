@@ -48,7 +48,8 @@ def draw_map(title: str, lane_map: LaneMap, problems: Sequence[Problem]) -> Figu
     levels = list(dict.fromkeys(vertex.level for vertex in lane_map.vertices))
     if len(levels) > _MOST_LEVELS:
         title, levels = f"{title}: the first {_MOST_LEVELS} levels", levels[:_MOST_LEVELS]
-    width, height = np.ptp([(vertex.x, vertex.y) for vertex in lane_map.vertices], axis=0) + 1
+    points = np.array([(vertex.x, vertex.y) for vertex in lane_map.vertices])
+    width, height = np.ptp(points, axis=0) + 1
     columns = math.ceil(math.sqrt(len(levels)))
     rows, panel = math.ceil(len(levels) / columns), 12 if columns == 1 else 16 / columns
     size = panel * columns, panel * rows * min(1.0, max(0.3, height / width)) + 1.5
@@ -56,6 +57,7 @@ def draw_map(title: str, lane_map: LaneMap, problems: Sequence[Problem]) -> Figu
     figure.suptitle(_literal(title))
     for n, level in enumerate(levels, 1):
         axes = figure.add_subplot(rows, columns, n, xlabel="x (m)", ylabel="y (m)")
+        axes.update_datalim(points)  # all levels at one scale
         _draw_lanes(axes, lane_map, level)
         _draw_vertices(axes, [vertex for vertex in lane_map.vertices if vertex.level == level])
         _draw_problems(axes, lane_map, [problem for problem in problems if problem.level == level])
@@ -117,17 +119,19 @@ def _arrow(track: list[Point]) -> tuple[float, float, float, float]:
 def _draw_vertices(axes: Axes, vertices: list[Vertex]) -> None:
     size = 12 if len(vertices) < 1000 else 1
     axes.scatter([v.x for v in vertices], [v.y for v in vertices], size, _INK, zorder=3)
-    for label, marker, marked in (
-        ("parking", "s", [vertex for vertex in vertices if vertex.parking]),
-        ("charger", "P", [vertex for vertex in vertices if vertex.charger]),
+    for label, marker, colour, marked in (
+        ("parking", "s", "#0072b2", [vertex for vertex in vertices if vertex.parking]),
+        ("charger", "*", "#f0e442", [vertex for vertex in vertices if vertex.charger]),
     ):
         if marked:
             x, y = [v.x for v in marked], [v.y for v in marked]
-            axes.scatter(x, y, 50, "#0072b2", marker=marker, label=label, edgecolors="w", zorder=4)
+            axes.scatter(
+                x, y, 70, colour, marker=marker, label=label, edgecolors=_INK, lw=0.5, zorder=4
+            )
     for vertex in vertices if len(vertices) <= _MOST_NAMES else ():
         name, at = _literal(vertex.name[:24]), (vertex.x, vertex.y)
         text = axes.annotate(name, at, (3, 3), textcoords="offset points", size=6, color=_INK)
-        text.set_in_layout(False)
+        text.set(in_layout=False, clip_on=True)
 
 
 def _draw_problems(axes: Axes, lane_map: LaneMap, problems: list[Problem]) -> None:

@@ -133,7 +133,9 @@ class Draft:
 def summary(what: str, cases: Iterable[str]) -> str:
     """One warning for all the cases of a kind, with the first few as examples."""
     examples = [case for case in dict.fromkeys(cases) if case]
-    shown = ", ".join(case if case.isprintable() else quote(case) for case in examples[:3])
+    shown = ", ".join(
+        case if case.isprintable() and len(case) < 200 else quote(case) for case in examples[:3]
+    )
     if not examples:
         return what
     more = f" and {len(examples) - 3:,} more" if len(examples) > 3 else ""

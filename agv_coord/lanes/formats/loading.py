@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from agv_coord.files import limits
-from agv_coord.files.field import Field
+from agv_coord.files.field import Field, check_format
 from agv_coord.files.source import Source, read_source
 from agv_coord.lanes.formats import native
 from agv_coord.lanes.formats.reading import MapOptions, MapReading
@@ -45,6 +45,7 @@ def read_parsed(document: Field, options: MapOptions) -> MapReading:
 
 
 def read_map_of(scenario: Field, options: MapOptions) -> MapReading:
+    check_format(scenario)
     return _with_guess(_read_map_key(scenario["map"], options), scenario.source)
 
 

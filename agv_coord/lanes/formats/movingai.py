@@ -57,7 +57,7 @@ def read(source: Source, options: MapOptions) -> MapReading:
 def listed_tasks(source: Source) -> list[ListedTask]:
     (first, head), *lines = [(n, s) for n, s in enumerate(source.text.split("\n"), 1) if s.strip()]
     if (version := head.split()[1]) not in ("1", "1.0"):
-        raise source.error(f"version {version} is not version 1, which this release reads", first)
+        raise source.error(f"{quote(version)} is not version 1, which this release reads", first)
     tasks = []
     for number, line in lines:
         words = line.split()  # the map's name may hold spaces, so the rest counts from the end

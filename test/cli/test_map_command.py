@@ -1,0 +1,101 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from map_files import FOLDER, edited, text_of
+
+import agv_coord
+from agv_coord.cli.main import main
+from agv_coord.lanes.check import check_map
+from agv_coord.lanes.formats import load_map
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.report.map_plot import draw_map
+
+
+def run(*words):
+    return main([str(word) for word in words])
+
+
+def python(*words, **variables):
+    root = Path(agv_coord.__file__).parents[1]
+    command, environment = [sys.executable, *map(str, words)], os.environ | variables
+    return subprocess.run(command, cwd=root, env=environment, capture_output=True, text=True)
+
+
+def test_check_gives_counts_warnings_and_places_as_json(capsys):
+    assert run("map", "check", FOLDER / "nav2.geojson", "--json", "--offset", 10, -1) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["vertices"], found["directed_lanes"], found["lanes"]) == (3, 5, 2)
+    assert {"duplicate lanes are merged: 1 to 0", "parts that cannot be left: 2"} < set(
+        found["warnings"]
+    )
+    assert found["problems"][0] == {"kind": "trap", "text": "2", "level": "", "x": 16.5, "y": 3}
+
+
+def test_check_judges_by_the_radius(capsys):
+    run("map", "check", FOLDER / "grid.map")
+    assert "too short" not in capsys.readouterr().out
+    run("map", "check", FOLDER / "grid.map", "--radius", 0.7)
+    assert "lanes too short for a vehicle at each end (8)" in capsys.readouterr().out
+
+
+def test_convert_applies_the_options(tmp_path):
+    source, out = FOLDER / "rmf_building.yaml", tmp_path / "out.yaml"
+    assert run("map", "convert", source, out, "--graph", 2, "--rotation", 1, "--scale", 3) == 0
+    assert load_map(out) == load_map(source, 2, rotation=1, scale=3)
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        (["convert", "native.yaml", "native.yaml"], "is the map being read"),
+        (["convert", "none.yaml", "native.yaml"], "none.yaml: cannot be read"),
+        (["convert", "native.yaml", "no/folder.yaml"], "cannot be written"),
+        (["check", "native.yaml", "--radius", "nan"], "the radius must be"),
+        (["check", "native.yaml", "--plot", "picture.doc"], "must end in .png"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2_and_harms_no_file(
+    tmp_path, monkeypatch, capsys, words, cause
+):
+    monkeypatch.chdir(tmp_path)
+    path = edited(tmp_path, "native.yaml")
+    assert run("map", *words) == 2
+    out, error = capsys.readouterr()
+    assert not out and cause in error and error.count("\n") == 1
+    assert os.listdir() == [path.name] and path.read_text("utf-8") == text_of("native.yaml")
+
+
+def test_the_plot_keeps_names_as_text(tmp_path):
+    path = edited(tmp_path, "native.yaml", "Süd", '"$\\\\frac{$ <b>仓"', "mezzanine", '"$^$"')
+    assert run("map", "check", path, "--plot", tmp_path / "map.svg") == 0
+    picture = (tmp_path / "map.svg").read_text("utf-8")
+    assert "&lt;b&gt;仓" in picture and "<b>" not in picture
+
+
+def test_the_plot_has_a_panel_to_scale_for_each_level_with_its_own_marks():
+    lane_map = load_map(FOLDER / "rmf_building.yaml")
+    upper, ground = draw_map("", lane_map, check_map(lane_map, VehicleSpec(""))).axes
+    assert (upper.get_title(), ground.get_title()) == ("upper", "ground")
+    assert ground.get_aspect() == 1 and not ground.yaxis_inverted()
+    marks = [{each.get_label(): each for each in axes.collections} for axes in (upper, ground)]
+    assert "cannot be left" not in marks[0]
+    assert marks[1]["cannot be left"].get_offsets()[0].tolist() == [10, -7.5]
+
+
+def test_names_print_on_any_terminal_and_warnings_come_once(tmp_path):
+    command = "-m", "agv_coord.cli", "map"
+    result = python(*command, "check", FOLDER / "rmf_graph.yaml", PYTHONIOENCODING="ascii")
+    assert result.returncode == 0 and "S\\xfcd" in result.stdout
+    result = python(*command, "convert", FOLDER / "rmf_graph.yaml", tmp_path / "out.yaml")
+    assert result.stderr.count("doors are ignored") == 1
+
+
+def test_help_imports_nothing_heavy():
+    result = python("-X", "importtime", "-m", "agv_coord.cli", "--help")
+    imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert result.returncode == 0 and "argparse" in imported
+    assert not imported & {"numpy", "numba", "networkx", "matplotlib", "can", "rclpy"}

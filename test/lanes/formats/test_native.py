@@ -1,0 +1,104 @@
+import math
+
+import pytest
+from map_files import FOLDER, MAPS, edited, lanes, places, refusal, text_of
+
+from agv_coord.files import limits
+from agv_coord.lanes.formats import MapOptions, load_map, native, read_map
+from agv_coord.lanes.graph import Lane, LaneKind, Vertex
+
+
+def test_every_key_is_read():
+    reading = read_map(FOLDER / "native.yaml")
+    assert (reading.vertices, reading.directed_lanes, reading.warnings) == (6, 9, ())
+    assert reading.lane_map.vertices[2] == Vertex("Süd", 10.5, -8, "", True, True, ("gate",))
+    assert reading.lane_map.vertices[4] == Vertex("up1", 0, 0, "mezzanine")
+    assert reading.lane_map.lanes == (
+        Lane(0, 1, LaneKind.DUAL, 1.5),
+        Lane(1, 2, LaneKind.ONE_WAY, via=((12, -2), (12, -6)), speed_limit=0.5, name="bend"),
+        Lane(2, 3, speed_limit=0.8, back_speed_limit=math.inf, groups=("gate",)),
+        Lane(3, 0),
+        Lane(4, 5, closed=True),
+    )
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_every_format_converts_and_reads_back_equal(name):
+    lane_map = load_map(FOLDER / name, rotation=0.3, scale=1.1)
+    assert native.loads(native.dumps(lane_map)) == lane_map
+
+
+@pytest.mark.parametrize("name", ["NO", "on", "null", "~", "1e3", "仓库 2", "<<", "a: b", "🚚"])
+def test_awkward_names_read_back_equal(tmp_path, name):
+    changes = "Süd", f'"{name}"', "bend", f'"{name}"', "gate", f'"{name}"', "mezzanine", f'"{name}"'
+    lane_map = load_map(edited(tmp_path, "native.yaml", *changes))
+    assert name in lane_map.index and native.loads(native.dumps(lane_map)) == lane_map
+
+
+@pytest.mark.parametrize(
+    "old, new, message",
+    [
+        ("format: 1", "format: 2", ":1: format: format 2 is later"),
+        ("lanes:", "lane:", ":9: lane: unknown key 'lane'; did you mean 'lanes'?"),
+        ("parking", "parkign", "did you mean 'parking'?"),
+        ("to: up2", "to: Up2", ":14: lanes[4].to: unknown vertex 'Up2'; did you mean 'up2'?"),
+        ("kind: one_way", "kind: oneway", "did you mean 'one_way'?"),
+        ("B: [10.5, 0]", "A: [10.5, 0]", ":4: the key 'A' is repeated"),
+        ("B: [10.5, 0]", "B: [.nan, 0]", ":4: vertices.B[0]: expected a finite number"),
+        (", gap: 1.5", "", "needs `gap`"),
+        ("gap: 1.5", "gap: 1,5", "not a comma"),
+        ("kind: dual, ", "", "only a lane of `kind: dual` has a gap"),
+        ("to: up2", "to: up1", "two different vertices"),
+        ("to: up2", "to: A", "of one level"),
+        ("name: bend", "back_speed_limit: 1", "never driven back"),
+        ("B: [10.5, 0]", "B: [9e6, 0]", "if the map is not in metres"),
+    ],
+)
+def test_mistakes_are_explained(tmp_path, old, new, message):
+    assert message in refusal(load_map, edited(tmp_path, "native.yaml", old, new))
+
+
+def test_a_map_is_scaled_then_turned_then_shifted():
+    lane_map = load_map(FOLDER / "native.yaml", scale=2, rotation=math.pi / 2, offset=(1, 100))
+    assert places(lane_map)["Süd"] == (17, 121)
+    assert lanes(lane_map)["A", "B"].gap == 3
+    assert lanes(lane_map)["B", "Süd"].via[0] == pytest.approx((5, 124))
+    assert lanes(lane_map)["B", "Süd"].speed_limit == 0.5
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ({"scale": -1}, "the scale must be"),
+        ({"scale": math.nan}, "the scale must be"),
+        ({"rotation": 90}, "in radians"),
+        ({"offset": (math.inf, 0)}, "two finite numbers"),
+        ({"offset": (1e9, 0)}, "past the limit"),
+        ({"cell_size": 0}, "the cell size must be"),
+    ],
+)
+def test_bad_options_are_refused(options, cause):
+    assert cause in refusal(load_map, FOLDER / "grid.map", **options)
+
+
+def test_an_option_of_another_format_is_not_ignored_in_silence():
+    assert "graph number" in read_map(FOLDER / "native.yaml", MapOptions(graph=2)).warnings[0]
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_the_number_of_vertices_is_limited(monkeypatch, name):
+    monkeypatch.setattr(limits, "VERTICES", 2)
+    assert "limit of 2 vertices" in refusal(load_map, FOLDER / name)
+
+
+def test_formats_are_known_by_content_not_by_name(tmp_path):
+    (tmp_path / "map.xml").write_text(text_of("lif.json"), encoding="utf-8")
+    assert read_map(tmp_path / "map.xml").format == "VDMA LIF"
+    for text, cause in (("image: a.pgm\nresolution: 0.05", "occupancy grid"), ("<a/>", "no known")):
+        (tmp_path / "map.yaml").write_text(text)
+        assert cause in refusal(load_map, tmp_path / "map.yaml")
+
+
+def test_each_kind_of_warning_is_logged_once(caplog):
+    load_map(FOLDER / "rmf_graph.yaml")
+    assert sum("doors are ignored" in message for message in caplog.messages) == 1

@@ -1,0 +1,28 @@
+import math
+
+from map_files import FOLDER, edited, places, refusal
+
+from agv_coord.lanes.formats import load_map, read_map
+from agv_coord.lanes.graph import Lane, LaneKind
+
+
+def test_edges_follow_their_ids_and_are_counted_before_repair():
+    reading = read_map(FOLDER / "nav2.geojson")
+    assert (reading.vertices, reading.directed_lanes) == (3, 5)
+    assert places(reading.lane_map) == {"0": (0, 0), "1": (6.5, 0), "2": (6.5, 4)}
+    assert reading.lane_map.lanes == (
+        Lane(0, 1, speed_limit=0.4, back_speed_limit=math.inf, name="10"),
+        Lane(1, 2, LaneKind.ONE_WAY, speed_limit=0.6, name="12"),
+    )
+    assert reading.warnings == (
+        "edges that are drawn elsewhere are driven straight between nodes: 12",
+        "speed limits in percent are taken as a share of 1 m/s: 12",
+        "lanes from a vertex to itself are dropped: 2",
+        "duplicate lanes are merged: 1 to 0",
+    )
+
+
+def test_unknown_and_repeated_nodes_are_refused(tmp_path):
+    unknown = edited(tmp_path, "nav2.geojson", '"startid": 2', '"startid": 7')
+    assert ":12: features[6].properties.startid: unknown vertex '7'" in refusal(load_map, unknown)
+    assert "'1' is repeated" in refusal(load_map, edited(tmp_path, "nav2.geojson", "2.0", "1"))

@@ -1,0 +1,122 @@
+import json
+import math
+
+import pytest
+import yaml
+from map_files import FOLDER, edited, places, refusal, text_of
+
+from agv_coord.control.tasks import Stop, Task
+from agv_coord.files import limits
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.generate import standard_scenario
+from agv_coord.sim.scenario import Event, EventKind, Radio, Stream
+from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.scenario_writer import dumps
+
+
+def test_every_key_is_read():
+    scenario = load_scenario(FOLDER / "shift.yaml")
+    assert scenario.vehicles == (
+        VehicleSpec("1", 0.4, 1.5, 0.5),
+        VehicleSpec("tug", 0.6, 1.5, 0.5, 1, 0.3, 0.1, vertex_stops=True),
+        VehicleSpec("late", 0.4, 1.5, 0.5, absent=True),
+    )
+    assert scenario.starts == ("A", "B", "B")
+    assert scenario.tasks == (
+        (0, Task("1.1", (Stop("C", 2),), "1")),
+        (0, Task("1.2", (Stop("A", 2),), "1")),
+        (5, Task("rush", (Stop("Süd", 1), Stop("C", 9)), "", 2)),
+        (0, Task("task2", (Stop("A"),), "tug")),
+    )
+    assert scenario.events == (
+        Event(3, EventKind.STALL, ("1",), 20),
+        Event(4, EventKind.SILENCE, ("tug",), math.inf),
+        Event(5, EventKind.REBOOT, ("1",)),
+        Event(6, EventKind.PUSH, ("1",), point=(2, 0.5)),
+        Event(7, EventKind.JOIN, ("late",)),
+        Event(8, EventKind.REMOVE, ("tug",)),
+        Event(9, EventKind.CLOSE, ("B", "A"), 60),
+        Event(10, EventKind.PAUSE, (), 5),
+        Event(11, EventKind.CANCEL, ("rush",)),
+    )
+    assert scenario.stream == Stream(7, 30, 1, ("A", "C"))
+    assert (scenario.radio, scenario.time_limit) == (Radio(0.1, 0.05, 0.3, 0.02), 300)
+
+
+def test_a_scenario_reads_back_equal_from_our_writer_and_from_json(tmp_path):
+    scenario = load_scenario(FOLDER / "shift.yaml")
+    for text in (dumps(scenario), json.dumps(yaml.safe_load(text_of("shift.yaml")), indent="\t")):
+        (tmp_path / "s").write_text(text, encoding="utf-8")
+        assert load_scenario(tmp_path / "s") == scenario
+
+
+def test_a_plain_scenario_is_written_with_plain_keys():
+    scenario = standard_scenario(2, seed=3)
+    written = yaml.safe_load(dumps(scenario))
+    assert list(written) == ["format", "map", "vehicle", "vehicles"]
+    assert written["vehicle"] == {"radius": 0.5, "speed": 1}
+    goal = scenario.tasks[1][1].stops[0].vertex
+    assert written["vehicles"][1] == {"id": 2, "start": scenario.starts[1], "goals": [goal]}
+
+
+@pytest.mark.parametrize(
+    "key, dock",
+    [
+        ("site/rmf_building.yaml", (5, -2.5)),
+        ("site\\rmf_building.yaml", (5, -2.5)),
+        ("{file: site/rmf_building.yaml, graph: 2, scale: 2, offset: [1, 0]}", (11, -5)),
+    ],
+)
+def test_the_map_may_be_a_file_beside_it_and_gives_each_vehicle_its_level(tmp_path, key, dock):
+    (tmp_path / "site").mkdir()
+    edited(tmp_path / "site", "rmf_building.yaml")
+    (tmp_path / "s").write_text(f"format: 1\nmap: {key}\nvehicles: [{{id: 1, start: dock}}]")
+    scenario = load_scenario(tmp_path / "s")
+    assert places(scenario.lane_map)["dock"] == dock
+    assert scenario.vehicles[0].level == "ground"
+
+
+@pytest.mark.parametrize(
+    "key, cause",
+    [
+        ("none.yaml", "there is no file"),
+        ("s", "is a scenario"),
+        ("{file: s, grpah: 1}", "'graph'?"),
+    ],
+)
+def test_a_bad_map_key_is_explained(tmp_path, key, cause):
+    (tmp_path / "s").write_text(f"format: 1\nmap: {key}\nvehicles: [{{id: 1, start: A}}]")
+    assert ":2: map" in (message := refusal(load_scenario, tmp_path / "s")) and cause in message
+
+
+@pytest.mark.parametrize(
+    "old, new, message",
+    [
+        ("format: 1", "format: 2", "is later than format 1"),
+        ("format: 1", "fromat: 1", "is 'fromat' a misspelling?"),
+        ("time_limit", "timelimit", ":28: timelimit: unknown key 'timelimit'; did you mean"),
+        ("radius: 0.4", "raduis: 0.4", "did you mean 'radius'?"),
+        ("radius: 0.4", "radius: -1", ":8: vehicle.radius: expected a number above 0"),
+        ("id: tug, start: B", "id: tug, start: A", "vehicles '1' and 'tug' both start on 'A'"),
+        ("id: late", "id: '1'", ":12: vehicles[2].id: two vehicles have the id '1'"),
+        ("goals: [C, A]", "goals: [C, Z]", "vehicles[0].goals[1]: unknown vertex 'Z'"),
+        ("id: rush", "id: 1.2", "two tasks have the id '1.2'"),
+        ("stops: [A]", "stops: []", "needs at least 1 item"),
+        ("stall: 1", "stall: 9", "unknown vehicle '9'"),
+        ("stall: 1", "stall: 1, reboot: 1", "exactly one of"),
+        ("at: 3, ", "", "'at' is missing"),
+        ("reboot: 1", "reboot: 1, for: 2", "takes no `for`"),
+        (", to: [2, 0.5]", "", "'to' is missing"),
+        ("close: [B, A]", "close: [C, A]", "no lane joins 'C' and 'A'"),
+        ("cancel: rush", "cancel: rsuh", "did you mean 'rush'?"),
+        ("pause: true", "pause: false", "end the pause with `for`"),
+        ("loss: 0.1", "loss: 10", "at most 1"),
+    ],
+)
+def test_mistakes_are_explained(tmp_path, old, new, message):
+    assert message in refusal(load_scenario, edited(tmp_path, "shift.yaml", old, new))
+
+
+def test_the_number_of_vehicles_is_limited(monkeypatch):
+    monkeypatch.setattr(limits, "VEHICLES", 2)
+    assert "at most 2 are allowed" in refusal(load_scenario, FOLDER / "shift.yaml")
