@@ -5,3 +5,4 @@ VehicleStatus[] vehicles       # in the order of the fleet
 int32[] closed_lanes           # numbers of lanes in the map
 bool paused                    # whether an operator has paused the fleet
 bool ready                     # whether every vehicle has a known place or is absent
+bool at_rest                   # whether nothing more will happen without a change from outside
