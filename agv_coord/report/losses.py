@@ -1,6 +1,6 @@
 """Where a recorded run lost its time."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -49,7 +49,7 @@ def worst_vertices(
             _, nearest = cKDTree([row[1:] for row in here]).query([spot[1:] for spot in spots])
             for spot, row in zip(spots, nearest, strict=True):
                 near[here[row][0]] += lost[spot]
-    return Counter(near).most_common(count)
+    return sorted(near.items(), key=lambda item: -item[1])[:count]
 
 
 def _losing_moments(run: Recorder, vehicle: int) -> Iterator[tuple[float, float]]:

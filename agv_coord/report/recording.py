@@ -1,6 +1,7 @@
 """Record a run, simulated or physical, in little memory: only what changes is kept."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import copy, deepcopy
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
@@ -58,7 +59,7 @@ class Recorder:
             np.where(world.present, activities, Activity.ABSENT),
             waits_for,
             controller.closed_lanes,
-            lambda vehicles: _reasons(controller.status(now), vehicles),
+            lambda vehicles: [status.reason for status in controller.status(now, vehicles)],
         )
 
     def add(
@@ -93,6 +94,27 @@ class Recorder:
             self._tasks[state.task.id] = state
             self.task_log.append((self.duration, state))
 
+    def catch_up(self, states: Iterable[TaskState]) -> None:
+        """Note a controller's list of tasks, but for those that ended before this recording."""
+        for state in states:
+            known = self._tasks.get(state.task.id)
+            if not (known or state).phase.ended:
+                self.note(state)
+
+    def copy(self) -> "Recorder":
+        """The recording so far, for another thread to write while this one goes on."""
+        twin = copy(self)
+        twin.poses, twin.spans = deepcopy(self.poses), [spans[:] for spans in self.spans]
+        twin.closures, twin.task_log = self.closures[:], self.task_log[:]
+        twin._tasks = dict(self._tasks)
+        return twin
+
+    def sequel(self) -> "Recorder":
+        """An empty recording that begins with this one's open tasks."""
+        following = Recorder(self.lane_map, self.specs, self.label)
+        following.catch_up(self._tasks.values())
+        return following
+
     def figures(self) -> dict[str, Any]:
         """The headline figures, under the names that `simulate --json` gives them."""
         done = [state for state in self._tasks.values() if state.phase is Phase.DONE]
@@ -111,7 +133,3 @@ def level_of(lane_map: LaneMap, spec: VehicleSpec) -> str:
     """A vehicle's level, which it need not name on a map that has only one."""
     named = spec.level or any(vertex.level == "" for vertex in lane_map.vertices)
     return spec.level if named else lane_map.vertices[0].level
-
-
-def _reasons(status: Sequence[Any], vehicles: list[int]) -> list[str]:
-    return [status[v].reason for v in vehicles]

@@ -32,7 +32,7 @@ const LOOKS = {
   held: { name: "Held", colour: "held", sign: "minus", bar: 1, texture: "dash", loses: true },
   stalled: fault("Stalled"),
   silent: fault("Silent"),
-  alarm: fault("Alarm"),
+  alarm: fault("In alarm"),
   paused: { name: "Paused", colour: "idle", sign: "ring", bar: 0.6, texture: "dash" },
   unknown: { name: "Not yet heard", colour: "idle", bar: 0.08, texture: "dash", hidden: true },
   absent: { name: "Absent", colour: "idle", bar: 0, hidden: true },

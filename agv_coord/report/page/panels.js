@@ -75,14 +75,21 @@ function waitChain(run, vehicle, time) {
   return chain;
 }
 
+// "Vehicle 4 waits for 9, which is stalled."
+function chainLine(data, chain) {
+  const names = chain
+    .slice(0, MOST_LISTED)
+    .map(({ vehicle }) => element("b", {}, nameOf(data.fleet[vehicle].id)));
+  const links = names.flatMap((name, i) => [
+    ["Vehicle ", " waits for "][i] ?? ", which waits for ",
+    name,
+  ]);
+  const end = `${chain.length > 1 ? ", which" : ""} is ${LOOKS[chain.at(-1).activity].name.toLowerCase()}.`;
+  return element("p", {}, ...links, chain.length > MOST_LISTED ? "…" : end);
+}
+
 function detail(data, [span, ...others], task) {
   const look = LOOKS[span.activity];
-  const chain = others
-    .slice(0, MOST_LISTED)
-    .flatMap((other, i) => [
-      i ? ", which waits for " : "Waits for ",
-      element("b", {}, nameOf(data.fleet[other.vehicle].id)),
-    ]);
   const lines = [
     element(
       "p",
@@ -91,15 +98,7 @@ function detail(data, [span, ...others], task) {
       `${look.name} for ${lengthText(span.end - span.start)}`,
     ),
     span.reason && element("p", { id: "reason" }, span.reason),
-    others.length &&
-      element(
-        "p",
-        {},
-        ...chain,
-        others.length > MOST_LISTED
-          ? "…"
-          : `, which is ${LOOKS[others.at(-1).activity].name.toLowerCase()}.`,
-      ),
+    others.length && chainLine(data, others),
     soft("p", `From ${clockText(span.start, true)} to ${clockText(span.end, true)}`),
     task && soft("p", "Task ", nameOf(task.id), " to ", nameOf(task.goal)),
   ];

@@ -1,0 +1,122 @@
+"""Records what the controller publishes, and writes it as replay pages."""
+
+import json
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agv_coord.errors import InputError
+from agv_coord.nodes import topics
+from agv_coord.nodes.base import SiteNode
+from agv_coord.nodes.columns import Malformed
+from agv_coord.nodes.convert import read_task_state, seconds
+from agv_coord.nodes.site import Site
+from agv_coord.nodes.spin import run
+from agv_coord.report import recording
+from agv_coord.report.replay import check_writable, write_replay
+
+PAGE_TIME = 3600.0  # s of the run on one page, which also bounds the memory
+_SAVE_TIME = 60.0  # s of wall time that a kill or a power cut can lose
+
+
+class Recorder(SiteNode):
+    """The file always holds the latest page. Earlier ones move to `NAME.1.html` and onward."""
+
+    _run: recording.Recorder | None = None  # rclpy also destroys a node whose start failed
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("recorder", **options)
+        self._path = Path(self.parameter("report", "replay.html", "The replay page to write"))
+        check_writable(self._path)
+        self._writer = ThreadPoolExecutor(1)  # other nodes may share this node's thread
+        self._list_tasks = self.client(topics.LIST_TASKS)
+        self._listed = False
+        self._whole_run = True
+
+    def start(self, site: Site) -> None:
+        label = "simulated" if site.simulated else "as the vehicles reported"
+        self._run = recording.Recorder(site.lane_map, site.specs, label)
+        self._numbers = {spec.id: v for v, spec in enumerate(site.specs)}
+        # A real run cannot be repeated, so a restart must not write over its record.
+        self._keep_earlier = not site.simulated
+        self.subscribe(topics.STATUS, self._on_status)
+        self.subscribe(topics.TASK_STATES, self._on_task)
+        self.subscribe(topics.SUMMARY, self._on_summary)
+        self.subscribe(topics.CONTROLLER, lambda _: setattr(self, "_listed", False))
+        self.create_timer(1.0, self._catch_up, clock=self.steady_clock)
+        self.create_timer(_SAVE_TIME, self._save, clock=self.steady_clock)
+
+    def destroy_node(self) -> None:
+        if self._run:
+            saving, self._run = self._save(), None
+            self._writer.shutdown()
+            if saving is None and self._whole_run:
+                self.warn(f"no controller was heard, so {self._path} is not written")
+            elif saving and saving.result():
+                self.get_logger().info(f"wrote {self._path}")
+        super().destroy_node()
+
+    def _on_status(self, message: Any) -> None:
+        assert self._run
+        vehicles = message.vehicles
+        if len(vehicles) != len(self._numbers):
+            raise Malformed("it is the status of another fleet")
+        self._run.add(
+            seconds(message.stamp),
+            np.array([(v.x, v.y, v.heading) for v in vehicles]).reshape(-1, 3),
+            np.array([v.activity for v in vehicles]),
+            np.array([self._numbers.get(v.waits_for, -1) for v in vehicles]),
+            message.closed_lanes,
+            lambda numbers: [vehicles[v].reason for v in numbers],
+        )
+        if self._run.duration >= PAGE_TIME:
+            self._save()
+            self._run, self._keep_earlier, self._whole_run = self._run.sequel(), True, False
+
+    def _on_task(self, message: Any) -> None:
+        assert self._run
+        self._run.note(state := read_task_state(message))
+        if not state.phase.ended:  # work goes on after the scenario, which is all that it sums up
+            self._run.summary = {}
+
+    def _on_summary(self, message: Any) -> None:
+        if self._run and self._whole_run:
+            self._run.summary = json.loads(message.data)
+
+    def _catch_up(self) -> None:
+        """Learn of the tasks that began before this node, or ended as a controller died."""
+        if not self._listed and self._list_tasks.service_is_ready():
+            request = topics.LIST_TASKS.type.Request()
+            self._list_tasks.call_async(request).add_done_callback(self._on_listed)
+
+    def _on_listed(self, future: Any) -> None:
+        assert self._run
+        self._listed = True
+        self._run.catch_up(map(read_task_state, future.result().tasks))
+
+    def _save(self) -> "Future[bool] | None":
+        if not (self._run and self._run.duration):
+            return None
+        keep, self._keep_earlier = self._keep_earlier, False
+        return self._writer.submit(self._write, self._run.copy(), keep)
+
+    def _write(self, run: recording.Recorder, keep_earlier: bool) -> bool:
+        """A full disk is reported and tried again: it must not stop the fleet."""
+        path = self._path
+        try:
+            if keep_earlier and path.is_file():
+                names = (path.with_name(f"{path.stem}.{n}{path.suffix}") for n in count(1))
+                path.rename(next(name for name in names if not name.exists()))
+            write_replay(path, path.stem, [run])
+        except (InputError, OSError) as error:
+            self._keep_earlier |= keep_earlier and path.is_file()
+            self.get_logger().error(str(error))
+            return False
+        return True
+
+
+def main() -> int:
+    return run(Recorder)
