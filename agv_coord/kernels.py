@@ -2,6 +2,7 @@
 
 Kernels allocate nothing and run without the GIL. That lets them go without Numba's reference
 counts, which otherwise cost more than the work itself when tuples of arrays are passed around.
+They do without `:=`, which Numba fails to type in a condition.
 """
 
 import hashlib
@@ -30,14 +31,30 @@ def kernel(function: Function) -> Function:
     # Numba would not notice a change in a callee from another file, and would run stale code.
     config.CACHE_DIR = str(home / "agv_coord" / _digest(function.__module__))
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return _compile(function, cache=True, nogil=True)
     finally:
         config.CACHE_DIR = chosen
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
+    resolve = dispatcher.get_call_template
+    # Left alone, Numba compiles a callee again for each literal and each width of integer.
+    dispatcher.get_call_template = lambda args, named: resolve(tuple(map(_widen, args)), named)
+    return cast(Function, dispatcher)
+
+
+def _widen(argument: Any) -> Any:
+    return (
+        numba.int64
+        if isinstance(argument, numba.types.Integer)
+        else numba.types.unliteral(argument)
+    )
 
 
 def record(**fields: str) -> np.dtype:

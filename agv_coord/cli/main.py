@@ -12,6 +12,7 @@ from agv_coord.errors import CoordError
 # Modules of this package. Each has `add_parser(subparsers)`, which sets `run(args) -> int`, and
 # imports nothing heavy until it runs.
 COMMANDS: tuple[str, ...] = (
+    "simulate",
     "map",
     "can",
     "fleet",

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from agv_coord.errors import InputError
+from agv_coord.files import limits
 from agv_coord.kernels import record
 from agv_coord.lanes.graph import LaneKind, LaneMap
 from agv_coord.lanes.tracks import tracks
 
-MAX_CELLS = 2_000_000
 _SHORTEST = 1e-3  # m; a lane between coincident vertices still takes time to drive
 _CURVE_SLACK = 1.05  # a chord is shorter than its arc, and neighbours should not exclude each other
 
@@ -53,10 +53,10 @@ def cut(lane_map: LaneMap, spacing: float) -> Cutting:
     along = np.cumsum(np.maximum(np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T), _SHORTEST))
     length = along[last] - along[first]
     parts = np.maximum(1, np.floor(length / spacing / np.where(sizes > 2, _CURVE_SLACK, 1) + 1e-9))
-    if parts.sum() > MAX_CELLS:
+    if parts.sum() > limits.CELLS:
         raise InputError(
             f"the map needs {parts.sum():,.0f} cells of {spacing:g} m, and the limit is "
-            f"{MAX_CELLS:,}: is it in metres?"
+            f"{limits.CELLS:,}: is it in metres?"
         )
     step, inner = length / parts, parts.astype(int) - 1
     cut_track = np.repeat(np.arange(len(rows)), inner)

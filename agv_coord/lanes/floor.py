@@ -49,7 +49,7 @@ class Floor:
 
     def times_to(self, cell: int, speed: float, closed: frozenset[int]) -> np.ndarray:
         """Seconds from each vertex to the vertex of `cell`, avoiding the closed lanes."""
-        return self._times_to(cell % self.cell_count, speed, closed)
+        return self._times_to(cell % self.cell_count, float(speed), closed)
 
     def lane_mask(self, lanes: Iterable[int]) -> np.ndarray:
         mask = np.zeros(len(self.lane_map.lanes), bool)
@@ -58,10 +58,11 @@ class Floor:
 
     def place(self, cell: int) -> str:
         """The name of the vertex or the lane where a cell lies."""
-        vertices, found = self.lane_map.vertices, self.cells[cell]
-        if found["vertex"] >= 0:
-            return vertices[found["vertex"]].name
-        lane = self.lane_map.lanes[found["lane"]]
+        vertex, lane = self.cells[cell]["vertex"], self.cells[cell]["lane"]
+        return self.lane_map.vertices[vertex].name if vertex >= 0 else self.lane_name(lane)
+
+    def lane_name(self, index: int) -> str:
+        vertices, lane = self.lane_map.vertices, self.lane_map.lanes[index]
         return f"lane {vertices[lane.start].name}-{vertices[lane.end].name}"
 
     def line(self, move: int) -> np.ndarray:

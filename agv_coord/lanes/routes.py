@@ -84,7 +84,8 @@ def free_travel(
 ) -> tuple[float, int]:
     """The time that a vehicle's route takes with turns and braking, and its number of moves."""
     total, length, time, moves, heading = 0.0, 0.0, 0.0, 0, vehicle.heading
-    while (m := next_move(net, cell, togo, vehicle.speed, closed)) >= 0:
+    m = next_move(net, cell, togo, vehicle.speed, closed)
+    while m >= 0:
         move = net.moves[m]
         turn = angle_between(heading, move.heading_in)
         if turn > CORNER and vehicle.turn_rate < math.inf:
@@ -92,4 +93,5 @@ def free_travel(
             length, time = 0.0, 0.0
         length, time = length + move.length, time + drive_time(move, vehicle.speed)
         cell, heading, moves = move.target, move.heading_out, moves + 1
+        m = next_move(net, cell, togo, vehicle.speed, closed)
     return total + _run_time(length, time, vehicle.acceleration), moves

@@ -1,0 +1,65 @@
+"""`agv-coord simulate`: one scenario through the whole engine, with no ROS."""
+
+import argparse
+import json
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from agv_coord.cli.scenario_options import TASKS_UNDONE, add_scenario_options, chosen_scenario
+
+if TYPE_CHECKING:
+    from agv_coord.sim.engine import Watcher
+
+
+def add_parser(subparsers: Any) -> None:
+    about = "run a scenario, or random tasks on a map, as fast as possible"
+    parser = subparsers.add_parser("simulate", help=about, description=about)
+    add = parser.add_argument
+    add(
+        "--policy",
+        default="refined",
+        help="who yields: priority, fcfs, greedy, pso, ipso or refined (refined)",
+    )
+    add("--routing", default="fixed", choices=("fixed", "adaptive"), help="(fixed)")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a constant of the method, such as particles=20 or horizon=60",
+    )
+    add("--trace", metavar="FILE", help="write the true positions as CSV")
+    add("--report", metavar="FILE", help="write a page that replays the run")
+    add("--json", action="store_true", help="print the summary as one JSON object")
+    add_scenario_options(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    from agv_coord.cli.progress import RunProgress
+    from agv_coord.decide.policies import find_policy
+    from agv_coord.decide.settings import parse_settings
+    from agv_coord.report.recording import Recorder
+    from agv_coord.report.replay import check_writable, write_replay
+    from agv_coord.sim.engine import simulate
+    from agv_coord.sim.metrics import describe
+    from agv_coord.sim.trace import TraceWatcher, TraceWriter
+
+    find_policy(args.policy)
+    settings, scenario = parse_settings(args.set), chosen_scenario(args)
+    with ExitStack() as stack:
+        watchers: list[Watcher] = [stack.enter_context(RunProgress(scenario))]
+        if args.report:
+            check_writable(args.report)
+            label = f"{args.policy}, {args.routing} routes"
+            watchers.append(recorder := Recorder(scenario.lane_map, scenario.vehicles, label))
+        if args.trace:
+            trace = TraceWriter(args.trace, [spec.id for spec in scenario.vehicles])
+            watchers.append(TraceWatcher(stack.enter_context(closing(trace))))
+        summary = simulate(scenario, args.policy, args.routing, args.seed, settings, watchers)
+    print(json.dumps(summary) if args.json else describe(summary))
+    if args.report:
+        recorder.summary = summary
+        write_replay(args.report, Path(args.scenario).stem, [recorder])
+    return TASKS_UNDONE if summary["tasks_undone"] else 0

@@ -1,0 +1,284 @@
+"""The traffic controller: reports in, authority out."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from agv_coord.control import authority, recovery
+from agv_coord.control import fleet as known
+from agv_coord.control.dispatch import Dispatcher
+from agv_coord.control.explain import Explainer
+from agv_coord.control.journal import Journal
+from agv_coord.control.loose import LooseVehicles
+from agv_coord.control.obstacle import NO_POINTS
+from agv_coord.control.protocol import HEAD, POINT, Authorities, Authority
+from agv_coord.control.queue import TaskQueue
+from agv_coord.control.status import VehicleStatus
+from agv_coord.control.tasks import Task, TaskState
+from agv_coord.decide.decision import LEAST_GAIN, Decision
+from agv_coord.errors import InputError, RequestError
+from agv_coord.lanes.floor import Floor
+from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.schedule import Schedule
+from agv_coord.plan.snapshot import Snapshot
+
+ROUTINGS = ("fixed", "adaptive")
+LOOKAHEAD = 1.5  # s of driving that a grant covers beyond the braking distance
+_LATE = 1.5  # s of drift after which the schedule is timed anew
+_UNANSWERED = 5.0  # s after which the optimiser is asked again
+_COUNTS = ("moved_idle", "left_route", "joint_search", "held", "alarms", "adopted", "rejected")
+
+
+class Controller:
+    """One tick is `observe`, `plan` and `grant`. `now` is seconds on any clock that only rises."""
+
+    def __init__(
+        self,
+        floor: Floor,
+        routing: str = "fixed",
+        journal: Journal | None = None,
+        lookahead: float = LOOKAHEAD,
+    ) -> None:
+        if routing not in ROUTINGS:
+            raise InputError(f"routing {routing!r} is not one of {', '.join(ROUTINGS)}")
+        self.floor, self._journal, self._lookahead = floor, journal, float(lookahead)
+        self.counts = Counter(dict.fromkeys(_COUNTS, 0))
+        self.paused = False
+        self._fleet, self._schedule = known.new_fleet(floor.specs), Schedule(floor)
+        self._findings = np.zeros(len(floor.specs), np.int8)
+        self._loose = LooseVehicles(self._schedule, self._fleet, self.counts)
+        self._ladder = Ladder(self._schedule, self.counts)
+        self._queue = TaskQueue(floor, journal.store_task if journal else lambda _: None)
+        self._dispatcher = Dispatcher(
+            self._queue, self._schedule, self._ladder, self._fleet, free=routing == "adaptive"
+        )
+        self._explainer = Explainer(self._schedule, self._fleet, self._loose, self._dispatcher)
+        self._removed: set[int] = set()  # those that are told to stop
+        # Timing and optimising read every plan, so a large fleet does both less often.
+        self._period = max(1.0, len(floor.specs) / 50)
+        self._now = self._retimed = self._asked = -math.inf
+        self._serial, self._outdated, self._awaited = 0, False, False
+        self._operated: dict[int, bool] = {}  # lanes that an operator has closed or opened
+        if journal:
+            self._operated = dict(journal.setting("lanes", []))
+            self.paused = journal.setting("paused", False)
+            recovery.restore_grants(journal, self._queue, self._fleet, self._loose)
+            recovery.restore_tasks(journal, self._queue, self._dispatcher)
+        self._apply_closures()
+
+    @property
+    def ready(self) -> bool:
+        """Whether every listed vehicle has a known place or is absent."""
+        return not self._loose.unplaced
+
+    @property
+    def closed_lanes(self) -> frozenset[int]:
+        return self._schedule.closed
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether nothing more will happen unless something changes from outside."""
+        plans = self._schedule.plans
+        planned = plans["present"] & ((plans["at"] < plans["last"]) | (plans["goal_step"] >= 0))
+        trying = plans["present"] & (plans["goal"] >= 0)
+        trying[list(self._ladder.held)] = False
+        busy = planned.any() or trying.any() or self._dispatcher.pending
+        return not busy and self._ladder.exhausted and self._loose.at_rest(self._now)
+
+    def observe(self, reports: np.ndarray, now: float) -> None:
+        known.observe(self._schedule.state, self._fleet, self._loose.holders, reports, float(now))
+
+    def plan(self, now: float) -> None:
+        """Bring the schedule up to date with the fleet and its tasks."""
+        now = self._now = float(now)
+        state, loose = self._schedule.state, self._loose
+        count, drift = known.review(state, self._fleet, now, self.paused, self._findings)
+        finished = self._act_on_findings(now) if count else []
+        if loose.obstacles:
+            for v in loose.update(now):
+                self._dispatcher.resume(v)
+        if not self.ready:
+            return
+        if drift > _LATE and now >= self._retimed + self._period and not self.paused:
+            self._retime()
+        if loose.blocked_more or loose.blocked_less:
+            self._plan_round_obstacles(now)
+            count += 1
+        if self._dispatcher.pending:
+            self._dispatcher.assign(now)
+            count += 1
+        if count:
+            self._serve(finished, now)
+
+    def grant(self, now: float) -> Authorities:
+        """Extend the authorities, store them, and return those that should go out now."""
+        state, now = self._schedule.state, float(now)
+        if self.ready and not self.paused:
+            authority.extend(state, self._fleet, self._loose.holders, self._lookahead)
+        if self._journal:
+            recovery.store_grants(self._journal, self.floor, self._fleet, self._loose)
+        due = authority.due_authorities(state, self._fleet, now, self.paused)
+        if not (self._loose.obstacles or self._removed):
+            return due
+        more = Authorities.pack(self._loose.due_authorities(now, self.paused) + self._stops(now))
+        heads = np.concatenate([due.heads, more.heads], dtype=HEAD)
+        return Authorities(heads, np.concatenate([due.points, more.points], dtype=POINT))
+
+    def wants_decision(self, now: float) -> bool:
+        if self._awaited:
+            return now >= self._asked + max(_UNANSWERED, self._period)
+        return self._outdated and now >= self._asked + self._period / 4 + 0.75
+
+    def snapshot(self, now: float, lead: float = 0.0) -> Snapshot:
+        """The schedule. An optimiser must leave alone what may be granted within `lead` seconds."""
+        if self.wants_decision(now):
+            self._asked, self._outdated, self._awaited = now, False, True
+        self._serial += 1
+        self._dispatcher.weigh(now)
+        self._schedule.set_clock(float(now), float(lead))
+        return self._schedule.snapshot(self._serial, float(now))
+
+    def adopt(self, decision: Decision, now: float) -> bool:
+        """Take over a proposal if it is valid now and better."""
+        self._awaited = False
+        if not len(decision.plans):
+            return False
+        self._schedule.set_clock(float(now))
+        adopted = self._schedule.adopt(decision.plans, decision.steps, LEAST_GAIN)
+        self.counts["adopted" if adopted else "rejected"] += 1
+        self._outdated |= decision.more or not adopted
+        return adopted
+
+    def submit(self, task: Task, now: float) -> TaskState:
+        self._dispatcher.pending = True
+        return self._queue.submit(task, now)
+
+    def cancel(self, task_id: str, now: float) -> TaskState:
+        """End a task. Its vehicle stops at the first place where it is in nobody's way."""
+        state = self._queue.get(task_id)
+        if state is None:
+            raise RequestError(f"there is no task {task_id!r}")
+        if state.phase.ended:
+            return state
+        busy = [v for v, active in self._dispatcher.active.items() if active == task_id]
+        state = self._dispatcher.cancel(task_id, now, "cancelled on request")
+        self._rest(busy, float(now))
+        return state
+
+    def set_lane(self, a: str, b: str, closed: bool) -> None:
+        """Close or open the lanes between two vertices."""
+        index = self.floor.lane_map.index
+        lanes = self.floor.lane_map.lanes_between(index.get(a, -1), index.get(b, -1))
+        if not lanes:
+            raise RequestError(f"the map has no lane between {a!r} and {b!r}")
+        operated = self._operated | dict.fromkeys(lanes, bool(closed))
+        if self._journal:
+            self._journal.store_setting("lanes", sorted(operated.items()))
+        self._operated = operated
+        self._apply_closures()
+
+    def pause(self, paused: bool) -> None:
+        if self._journal:
+            self._journal.store_setting("paused", bool(paused))
+        self.paused, self._fleet["sent"] = bool(paused), -math.inf
+
+    def remove(self, vehicle_id: str, now: float) -> None:
+        """Take the operator's word that a vehicle is off the floor, and free its space."""
+        v = self._queue.vehicle_index.get(vehicle_id)
+        if v is None:
+            raise RequestError(f"the fleet has no vehicle {vehicle_id!r}")
+        self._dispatcher.abandon(v, now)
+        self._loose.remove(v, now)
+        self._removed.add(v)
+        if self._journal:
+            recovery.store_grants(self._journal, self.floor, self._fleet, self._loose)
+
+    def task_changes(self) -> list[TaskState]:
+        """The states that tasks have taken since the last call. All are stored."""
+        changes, self._queue.changes = self._queue.changes, []
+        return changes
+
+    def task_states(self) -> list[TaskState]:
+        return [*self._queue.ended.values(), *self._queue.open.values()]
+
+    def activities(self, now: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each vehicle's `Activity`, and the vehicle that it waits for or -1."""
+        return self._explainer.activities(now, self.paused)
+
+    def status(self, now: float, vehicles: Iterable[int] | None = None) -> list[VehicleStatus]:
+        everyone = range(len(self._fleet))
+        return self._explainer.status(now, self.paused, everyone if vehicles is None else vehicles)
+
+    def _act_on_findings(self, now: float) -> list[int]:
+        """Returns the vehicles that have finished a stop."""
+        finished = []
+        for v in np.flatnonzero(self._findings).tolist():
+            finding = self._findings[v]
+            if finding == known.STOP_DONE:
+                self._dispatcher.finish_stop(v, now)
+                finished.append(v)
+            elif finding != known.UNSERVED:
+                obstacle = self._loose.take(v, now)
+                self._removed.discard(v)
+                if finding == known.STALLED:
+                    obstacle.stalled = True
+                    obstacle.recall()
+        return finished
+
+    def _retime(self) -> None:
+        start = np.empty(len(self._fleet))
+        known.departures(self._schedule.state, self._fleet, self._now, start)
+        self._schedule.retime(self._now, start)
+        self._retimed, self._outdated = self._now, True
+
+    def _plan_round_obstacles(self, now: float) -> None:
+        loose = self._loose
+        self._schedule.set_clock(now)
+        if loose.blocked_more:
+            self._ladder.avoid_blocked(loose.settling(now), self._retime)
+            self._schedule.set_clock(now)
+        if loose.blocked_less:
+            self._ladder.notice(urgent=True)
+            self._ladder.shorten_detours()
+        loose.blocked_more = loose.blocked_less = False
+        self._outdated = True
+
+    def _serve(self, finished: list[int], now: float) -> None:
+        plans = self._schedule.plans
+        self._rest([v for v in finished if plans[v]["goal"] < 0], now)
+        lacking = plans["present"] & (plans["goal"] >= 0) & (plans["goal_step"] < 0)
+        if not (due := self._ladder.due(np.flatnonzero(lacking).tolist(), now)):
+            return
+        self._dispatcher.weigh(now)
+        self._schedule.set_clock(now)
+        due.sort(key=lambda v: -plans[v]["weight"])
+        self._ladder.serve(due, now, patient=self._loose.settling(now))
+        for v in due:
+            held = v in self._ladder.held
+            self._dispatcher.mark(v, self._explainer.why_held(v, now) if held else "")
+            self._outdated |= bool(plans[v]["goal_step"] >= 0)
+
+    def _rest(self, vehicles: list[int], now: float) -> None:
+        """Shorten the plans of vehicles that have no more work to what others still need."""
+        plans = self._schedule.plans
+        for v in vehicles:
+            if plans[v]["present"] and plans[v]["last"] > plans[v]["granted"]:
+                self._schedule.set_clock(now)
+                self._schedule.replan([v], allowed=0.0)
+
+    def _apply_closures(self) -> None:
+        lanes = enumerate(self.floor.lane_map.lanes)
+        closed = frozenset(i for i, lane in lanes if self._operated.get(i, lane.closed))
+        if closed != self._schedule.closed:
+            shut = closed - self._schedule.closed
+            self._schedule.set_closed(closed)
+            self._loose.call_back(shut, self._now)
+            self._dispatcher.pending = True
+
+    def _stops(self, now: float) -> list[Authority]:
+        due = [v for v in self._removed if now - self._fleet[v]["sent"] >= 1.0]
+        self._fleet["sent"][due] = now
+        numbers = self._fleet[["boot", "epoch"]][due].tolist()
+        return [Authority(v, *own, 1, NO_POINTS, True) for v, own in zip(due, numbers, strict=True)]

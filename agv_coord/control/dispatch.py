@@ -1,0 +1,139 @@
+"""Gives tasks to vehicles, and leads each from stop to stop."""
+
+import heapq
+import math
+
+import numpy as np
+
+from agv_coord.control.fleet import SCHEDULED
+from agv_coord.control.queue import TaskQueue
+from agv_coord.control.tasks import Phase, TaskState
+from agv_coord.lanes.routes import time_to_go
+from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.schedule import Schedule
+
+_PATIENCE = 60.0  # s overdue after which a vehicle's delay counts for more, and so on
+
+
+class Dispatcher:
+    def __init__(
+        self, queue: TaskQueue, schedule: Schedule, ladder: Ladder, fleet: np.ndarray, free: bool
+    ) -> None:
+        self._queue, self._schedule, self._ladder = queue, schedule, ladder
+        self._floor, self._fleet, self._free = schedule.floor, fleet, free
+        self.active: dict[int, str] = {}  # each busy vehicle's task
+        self.pending = False  # whether a task and a vehicle may be waiting for each other
+        self._worth = np.ones(len(fleet))
+        self._due = np.full(len(fleet), math.inf)
+
+    def assign(self, now: float) -> None:
+        """Give the most urgent tasks to free vehicles: the named one, or else the nearest."""
+        self.pending = False
+        specs, waiting = self._floor.specs, self._queue.waiting
+        free = set(np.flatnonzero(self._fleet["mode"] == SCHEDULED).tolist()) - self.active.keys()
+        named = sorted(line[0] for v in free if (line := waiting.get(specs[v].id)))
+        chosen = []
+        for _, _, task_id in heapq.merge(named, waiting[""]):
+            if not free:
+                break
+            state = self._queue.open[task_id]
+            own = self._queue.vehicle_index.get(state.task.vehicle)
+            v = self._nearest(state, free) if own is None else own
+            if v in free:
+                free.remove(v)
+                chosen.append((v, task_id))
+        for v, task_id in chosen:
+            self._begin_stop(v, task_id, now, vehicle=specs[v].id, started=now)
+            self._queue.dequeue(task_id)
+
+    def resume(self, v: int) -> None:
+        """Aim a vehicle at its stop again, on a route from where it is now."""
+        self.pending = True
+        self._aim(v, self._queue.open[self.active[v]] if v in self.active else None)
+
+    def finish_stop(self, v: int, now: float) -> None:
+        state = self._queue.open[self.active[v]]
+        done = state.stops_done + 1
+        if done < len(state.task.stops):
+            self._begin_stop(v, state.task.id, now, stops_done=done)
+        else:
+            self._queue.update(
+                state.task.id, phase=Phase.DONE, stops_done=done, ended=now, reason=""
+            )
+            self._release(v)
+
+    def cancel(self, task_id: str, now: float, reason: str) -> TaskState:
+        state = self._queue.cancel(task_id, now, reason)
+        v = self._queue.vehicle_index.get(state.vehicle, -1)
+        if self.active.get(v) == task_id:
+            self._release(v)
+        return state
+
+    def abandon(self, v: int, now: float) -> None:
+        """A vehicle has gone. Another takes over its task if any may and nothing is loaded yet."""
+        name = self._floor.specs[v].id
+        reason = f"vehicle {name} was removed"
+        if v in self.active:
+            state = self._queue.open[self.active[v]]
+            if state.task.vehicle or state.stops_done:
+                self.cancel(state.task.id, now, reason)
+            else:
+                self._requeue(v, state)
+        for _, _, task_id in list(self._queue.waiting.get(name, [])):
+            self.cancel(task_id, now, reason)
+
+    def mark(self, v: int, held_because: str) -> None:
+        phase = Phase.HELD if held_because else Phase.ACTIVE
+        self._queue.update(self.active[v], phase=phase, reason=held_because)
+
+    def reason(self, v: int) -> str:
+        return self._queue.open[self.active[v]].reason
+
+    def weigh(self, now: float) -> None:
+        """Make delay cost more with priority, and the longer a vehicle is overdue."""
+        overdue = np.maximum(1.0, (now - self._due) / _PATIENCE)
+        self._schedule.plans["weight"] = self._worth * overdue
+
+    def _requeue(self, v: int, state: TaskState) -> None:
+        fresh = {"vehicle": "", "reason": "", "started": 0.0, "free_time": 0.0}
+        state = self._queue.update(state.task.id, phase=Phase.QUEUED, **fresh)
+        self._queue.restore(state, queued=True)
+        self._release(v)
+
+    def _release(self, v: int) -> None:
+        del self.active[v]
+        self._due[v] = math.inf
+        self.resume(v)
+
+    def _begin_stop(self, v: int, task_id: str, now: float, **fields: object) -> None:
+        state = self._queue.update(task_id, phase=Phase.ACTIVE, reason="", **fields)
+        self.active[v] = task_id
+        time = self._aim(v, state)
+        self._due[v] = now + time
+        self._queue.update(task_id, free_time=state.free_time + time)
+
+    def _aim(self, v: int, state: TaskState | None) -> float:
+        """Returns the time that the vehicle's next stop would take on an empty floor."""
+        self._ladder.forget(v)
+        self._fleet[v]["dwelling"] = math.inf
+        if state is None:
+            return self._schedule.aim(v, -1)
+        stop = state.task.stops[state.stops_done]
+        self._worth[v] = 2.0 ** max(-4, min(4, state.task.priority))
+        goal = self._floor.cell_of(v, self._floor.lane_map.index[stop.vertex])
+        return self._schedule.aim(v, goal, stop.dwell, self._free) + stop.dwell
+
+    def _nearest(self, state: TaskState, free: set[int]) -> int:
+        floor, schedule, name = self._floor, self._schedule, state.task.stops[0].vertex
+
+        def time(v: int) -> float:
+            speed = float(floor.specs[v].speed)
+            togo = floor.times_to(floor.lane_map.index[name], speed, schedule.closed)
+            return time_to_go(floor.cells[schedule.anchor(v)], togo, speed)
+
+        least, nearest = min((time(v), v) for v in free)
+        if least < math.inf:
+            return nearest
+        reason = f"no free vehicle has an open route to {name}"
+        self._queue.update(state.task.id, phase=Phase.HELD, reason=reason)
+        return -1

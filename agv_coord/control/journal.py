@@ -1,0 +1,170 @@
+"""What must outlive the controller, in SQLite: tasks, closed lanes and outstanding grants.
+
+Rows hold names and metres, never cell numbers, so the journal survives a change of fleet and a
+change in how lanes are cut.
+"""
+
+import fcntl
+import hashlib
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from agv_coord.control.queue import REMEMBERED
+from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.errors import JournalError
+from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.graph import LaneMap
+
+VERSION = 1
+_APPLICATION_ID = 0x41475643  # "AGVC"
+_SCHEMA = (
+    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE vehicles (id TEXT PRIMARY KEY, state TEXT NOT NULL)",
+    # `ended` numbers the tasks as they end, so that the oldest can be dropped.
+    "CREATE TABLE tasks (id TEXT PRIMARY KEY, ended INTEGER, state TEXT NOT NULL)",
+    "CREATE INDEX tasks_by_end ON tasks (ended)",
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {VERSION}",
+)
+_ADVICE = "Nothing was changed. Give another journal, or move this one away once no vehicle holds a grant."
+
+
+class Journal:
+    """Each write is on disk when it returns. One controller at a time may have it open."""
+
+    def __init__(self, path: str | Path, floor: Floor) -> None:
+        self.path = Path(path)
+        self._lock = self._take_lock()
+        try:
+            with self._explained("open"):
+                self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
+                try:
+                    self._prepare(_fingerprint(floor.lane_map))
+                except BaseException:
+                    self._db.close()
+                    raise
+        except BaseException:
+            os.close(self._lock)
+            raise
+
+    def close(self) -> None:
+        self._db.close()
+        os.close(self._lock)
+
+    def setting(self, name: str, default: Any) -> Any:
+        with self._explained("read"):
+            row = self._db.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
+            return json.loads(row[0]) if row else default
+
+    def vehicles(self) -> dict[str, dict[str, Any]]:
+        with self._explained("read"):
+            return {
+                name: json.loads(row) for name, row in self._db.execute("SELECT * FROM vehicles")
+            }
+
+    def tasks(self) -> list[TaskState]:
+        """Open tasks in the order of their arrival, then ended ones in the order of their end."""
+        with self._explained("read"):
+            rows = self._db.execute("SELECT state FROM tasks ORDER BY ended, rowid")
+            return [_task_state(json.loads(row)) for (row,) in rows]
+
+    def store_setting(self, name: str, value: Any) -> None:
+        with self._transaction():
+            self._db.execute("REPLACE INTO settings VALUES (?, ?)", (name, json.dumps(value)))
+
+    def store_vehicles(self, states: dict[str, dict[str, Any]]) -> None:
+        rows = [(name, json.dumps(state)) for name, state in states.items()]
+        with self._transaction():
+            self._db.executemany("REPLACE INTO vehicles VALUES (?, ?)", rows)
+
+    def store_task(self, state: TaskState) -> None:
+        with self._transaction():
+            ended = None
+            if state.phase.ended:
+                (ended,) = self._db.execute(
+                    "SELECT 1 + ifnull(max(ended), 0) FROM tasks"
+                ).fetchone()
+                self._db.execute("DELETE FROM tasks WHERE ended <= ?", (ended - REMEMBERED,))
+            self._db.execute(
+                "INSERT INTO tasks VALUES (?, ?, ?) "
+                "ON CONFLICT (id) DO UPDATE SET ended = excluded.ended, state = excluded.state",
+                (state.task.id, ended, json.dumps(asdict(state))),
+            )
+
+    def damaged(self, cause: object) -> JournalError:
+        return JournalError(f"{self.path}: the journal is damaged: {cause}. {_ADVICE}")
+
+    def _take_lock(self) -> int:
+        """The system drops this lock when its process dies, however that happens."""
+        with self._explained("open"):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            lock = os.open(f"{self.path.resolve()}.lock", os.O_RDWR | os.O_CREAT, 0o644)
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                os.close(lock)
+                raise JournalError(
+                    f"{self.path}: another controller is running with this journal; "
+                    "a fleet has only one"
+                ) from None
+            return lock
+
+    def _prepare(self, fingerprint: str) -> None:
+        def ask(query: str) -> Any:
+            return self._db.execute(query).fetchone()[0]
+
+        new = not ask("SELECT count(*) FROM sqlite_master")
+        if not new and ask("PRAGMA application_id") != _APPLICATION_ID:
+            raise JournalError(f"{self.path}: this database is not a journal. {_ADVICE}")
+        if (version := ask("PRAGMA user_version")) > VERSION:
+            raise JournalError(
+                f"{self.path}: the journal has format {version}, and this release reads up to "
+                f"{VERSION}. {_ADVICE}"
+            )
+        if (verdict := ask("PRAGMA quick_check")) != "ok":
+            raise self.damaged(" ".join(verdict.split()))
+        if not new and self.setting("map", "") != fingerprint:
+            raise JournalError(f"{self.path}: the journal belongs to another map. {_ADVICE}")
+        self._db.execute("PRAGMA journal_mode = WAL")
+        self._db.execute("PRAGMA synchronous = FULL")
+        if new:
+            with self._transaction():
+                for statement in _SCHEMA:
+                    self._db.execute(statement)
+                self._db.execute(
+                    "INSERT INTO settings VALUES ('map', ?)", (json.dumps(fingerprint),)
+                )
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._explained("write"), self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
+
+    @contextmanager
+    def _explained(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.OperationalError) as error:
+            raise JournalError(f"{self.path}: cannot {verb} the journal: {error}") from error
+        except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
+            raise self.damaged(error) from error
+
+
+def _task_state(fields: dict[str, Any]) -> TaskState:
+    stops = tuple(Stop(**stop) for stop in fields["task"]["stops"])
+    task = Task(**{**fields["task"], "stops": stops})
+    return TaskState(**{**fields, "task": task, "phase": Phase(fields["phase"])})
+
+
+def _fingerprint(lane_map: LaneMap) -> str:
+    """Of the names, places and lanes, to the millimetre. Speed limits and the like may change."""
+    vertices = [(v.name, round(v.x * 1000), round(v.y * 1000), v.level) for v in lane_map.vertices]
+    lanes = [(lane.start, lane.end) for lane in lane_map.lanes]
+    return hashlib.sha256(json.dumps([vertices, lanes]).encode()).hexdigest()

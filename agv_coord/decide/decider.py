@@ -1,0 +1,109 @@
+"""Turns a snapshot and its conflicts into a proposal, on its own copies of the schedule."""
+
+import math
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from agv_coord.decide.conflicts import ConflictKind
+from agv_coord.decide.decision import LEAST_GAIN, Decision, list_yields
+from agv_coord.decide.policies import find_policy
+from agv_coord.decide.problem import Problem
+from agv_coord.decide.refine import refine
+from agv_coord.decide.settings import Settings
+from agv_coord.kernels import kernel
+from agv_coord.lanes.floor import Floor
+from agv_coord.plan.schedule import Schedule
+from agv_coord.plan.snapshot import Snapshot
+from agv_coord.plan.state import State, step_of
+
+_WORTH_MORE = 0.02  # the share of all waiting that a decision must save to be followed by another
+
+
+class Decider:
+    def __init__(
+        self, floor: Floor, policy: str = "refined", settings: Settings | None = None, seed: int = 0
+    ) -> None:
+        self._policy, self._settings = find_policy(policy), settings or Settings()
+        self._rng = np.random.default_rng(seed)
+        self._schedules = [Schedule(floor) for _ in range(self._settings.threads)]
+        self._pool = ThreadPoolExecutor(self._settings.threads)
+
+    def pose(
+        self, snapshot: Snapshot, conflicts: np.ndarray, deadline: float = math.inf
+    ) -> Problem:
+        """The problem that a policy is given."""
+        for schedule in self._schedules:
+            schedule.load(snapshot)
+        cluster = self._cluster(snapshot, conflicts)
+        return Problem(
+            self._schedules, self._pool, cluster, conflicts, self._settings, self._rng, deadline
+        )
+
+    def decide(
+        self, snapshot: Snapshot, conflicts: np.ndarray, deadline: float | None = None
+    ) -> Decision:
+        """The effort is the settings' counts, cut short at `deadline` on `time.monotonic`."""
+        deadline = math.inf if deadline is None else deadline
+        schedule, settings = self._schedules[0], self._settings
+        problem = self.pose(snapshot, conflicts, deadline)
+        bits = problem.current
+        if len(bits) and problem.present_cost >= LEAST_GAIN:
+            bits = np.asarray(self._policy.choose(problem))
+            if bits.shape != problem.current.shape or not ((bits == 0) | (bits == 1)).all():
+                raise ValueError("a policy must return one bit for each conflict")
+        if not problem.apply(bits):
+            schedule.load(snapshot)
+        if self._policy.refine:
+            seed = int(self._rng.integers(2**63))
+            refine(schedule.state, settings.rounds, settings.group, seed, deadline)
+        return self._propose(snapshot)
+
+    def _propose(self, snapshot: Snapshot) -> Decision:
+        schedule, old = self._schedules[0], snapshot.plans
+        saved = old["weight"] * (old["finish"] - schedule.plans["finish"][old["vehicle"]])
+        gain = float(saved[old["goal_step"] > old["keep"]].sum())
+        changed = np.zeros(len(old), bool)
+        if gain >= LEAST_GAIN:
+            _find_changed(schedule.state, old, snapshot.steps, changed)
+        yields = list_yields(schedule.state)
+        more = self._policy.refine and gain > _WORTH_MORE * yields["cost"].sum()
+        plans, steps = schedule.export(old["vehicle"][changed])
+        return Decision(snapshot.serial, plans, steps, yields, gain, bool(more))
+
+    def _cluster(self, snapshot: Snapshot, conflicts: np.ndarray) -> np.ndarray:
+        """All vehicles at work or, if they are too many, some that meet each other soon."""
+        plans, most = snapshot.plans, self._settings.cluster
+        working = plans["vehicle"][plans["goal_step"] > plans["keep"]]
+        if len(working) <= most:
+            return working
+        moving = conflicts[conflicts["kind"] != ConflictKind.STANDING]
+        moving = moving[np.isin(moving["first"], working) & np.isin(moving["second"], working)]
+        meets = defaultdict(list)
+        for a, b in moving[["first", "second"]].tolist():
+            meets[a].append(b)
+            meets[b].append(a)
+        cluster: list[int] = []
+        for start in self._rng.permutation(moving["first"][:most]).tolist():
+            grown = [start] * (start not in cluster)
+            for v in grown:
+                if len(cluster) < most:
+                    cluster.append(v)
+                    grown += [w for w in dict.fromkeys(meets[v]) if w not in cluster + grown]
+        return np.array(sorted(cluster), int)
+
+
+@kernel
+def _find_changed(s: State, plans: np.ndarray, steps: np.ndarray, changed: np.ndarray) -> None:
+    first = 0
+    for i in range(len(plans)):
+        old, new = plans[i], s.plans[plans[i].vehicle]
+        changed[i] = old.last != new.last or old.goal_step != new.goal_step
+        for k in range(old.keep, 0 if changed[i] else old.last):
+            was, step = steps[first + k - old.at], step_of(s.steps, old.vehicle, k)
+            changed[i] |= was.move != step.move or was.depart != step.depart
+            changed[i] |= (
+                steps[first + k + 1 - old.at].arrive != step_of(s.steps, old.vehicle, k + 1).arrive
+            )
+        first += old.last - old.at + 1

@@ -1,0 +1,129 @@
+"""Refinement: take out a few vehicles that delay each other, and plan them again.
+
+The result is kept unless it is worse, so the schedule is valid whenever the search stops.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from agv_coord.kernels import below, inner, kernel, record, uniform
+from agv_coord.lanes.routes import next_move
+from agv_coord.plan.replan import replan
+from agv_coord.plan.state import EPS, State, delay_of, move_time, ready_time, step_of
+
+_VEHICLE = record(delay="f8", tries="f8")
+_SLICE = 0.002  # s between looks at the clock
+
+
+def refine(s: State, rounds: int, group: int, seed: int, deadline: float = math.inf) -> float:
+    """Returns the weighted waiting saved by so many rounds, or by the monotonic `deadline`."""
+    vehicles, members = np.zeros(len(s.plans), _VEHICLE), np.zeros(group, np.int32)
+    state, gain, batch = np.array([seed], np.uint64), 0.0, rounds if deadline == math.inf else 1
+    while rounds > 0 and (began := time.monotonic()) < deadline:
+        saved, more = _rounds(s, vehicles, members, state, min(batch, rounds))
+        gain, rounds = gain + saved, (rounds - batch) * more
+        batch = max(1, min(2 * batch, int(batch * _SLICE / (time.monotonic() - began + 1e-9))))
+    return gain
+
+
+@kernel
+def _rounds(
+    s: State, vehicles: np.ndarray, members: np.ndarray, seed: np.ndarray, rounds: int
+) -> tuple[float, bool]:
+    """Returns the gain, and whether anyone is still delayed."""
+    for v in range(len(vehicles)):
+        vehicles[v].delay = delay_of(s, v)
+    gain = 0.0
+    for _ in range(rounds):
+        first = _pick_delayed(s, vehicles, seed)
+        if first < 0:
+            return gain, False
+        size = _gather(s, vehicles, members, first, seed)
+        for i in range(size - 1, 0, -1):
+            j = below(seed, i + 1) if uniform(seed) < 0.3 or i == 0 else 1 + below(seed, i)
+            members[i], members[j] = members[j], members[i]
+        vehicles[first].tries += 1
+        added = replan(s, members[:size], EPS, True)
+        if added < math.inf:
+            gain -= added
+            for i in range(s.table.tally[0].changed):
+                v = s.scratch.changes[i].vehicle
+                vehicles[v].delay = delay_of(s, v)
+                if added < -1e-3:
+                    vehicles[v].tries = 0
+    return gain, True
+
+
+@inner
+def _pick_delayed(s: State, vehicles: np.ndarray, seed: np.ndarray) -> int:
+    """A random vehicle: the likelier the more it is delayed, and the less it was tried in vain."""
+    total, chosen = 0.0, -1
+    for v in range(len(vehicles)):
+        if vehicles[v].delay > 1e-3:
+            share = s.plans[v].weight * vehicles[v].delay / (1 + vehicles[v].tries)
+            total += share
+            if uniform(seed) * total < share:
+                chosen = v
+    return chosen
+
+
+@inner
+def _gather(
+    s: State, vehicles: np.ndarray, members: np.ndarray, first: int, seed: np.ndarray
+) -> int:
+    """Fill a group of random size with vehicles that are in its members' way."""
+    members[0], size = first, 1
+    wanted = min(len(members), 2 + below(seed, max(1, len(members) - 1)))
+    for _ in range(2 * wanted):
+        if size == wanted:
+            break
+        v = first if uniform(seed) < 0.4 else members[below(seed, size)]
+        # The first should pass earlier. The others may have to pass later to let it.
+        late = vehicles[v].delay if v == first else vehicles[v].delay + vehicles[first].delay
+        shift = uniform(seed) * late if uniform(seed) < 0.7 else 0.0
+        other = _in_the_way(s, v, shift, members[:size], seed)
+        if other >= 0:
+            members[size] = other
+            size += 1
+    return size
+
+
+@inner
+def _has(members: np.ndarray, v: int) -> bool:
+    found = False
+    for member in members:
+        found |= member == v
+    return found
+
+
+@inner
+def _in_the_way(s: State, v: int, shift: float, members: np.ndarray, seed: np.ndarray) -> int:
+    """A random vehicle at work that `v` would meet on its route, running `shift` seconds late."""
+    plan, entries, togo = s.plans[v], s.table.entries, s.togo[v]
+    step = step_of(s.steps, v, plan.keep)
+    cell, time = step.cell, ready_time(plan, step, plan.keep, s.table.tally[0].now) + shift
+    chosen, last, met = -1, -1, 0
+    m = next_move(s.net, cell, togo, plan.speed, s.closed)
+    while m >= 0:
+        move = s.net.moves[m]
+        duration = move_time(move, plan, move.heading_in)
+        for c in range(move.first_claim, move.end_claim):
+            row = s.table.spots[s.net.claims[c].spot]
+            for i in range(
+                row.first, row.first + row.count if not s.net.claims[c].at_source else 0
+            ):
+                entry = entries[i]
+                if entry.start >= time + 2 * duration:
+                    break
+                other = s.plans[entry.owner]
+                if entry.end <= time or entry.owner == last or other.goal_step <= other.keep:
+                    continue
+                if entry.step < other.goal_step and not _has(members, entry.owner):
+                    last, met = entry.owner, met + 1
+                    if below(seed, met) == 0:
+                        chosen = entry.owner
+        cell, time = move.target, time + duration
+        m = next_move(s.net, cell, togo, plan.speed, s.closed)
+    return chosen

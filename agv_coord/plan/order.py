@@ -1,0 +1,138 @@
+"""The passing order: who goes next at each spot, and what times follow from that.
+
+The order comes from a timed plan with no overlap, so its precedence graph has no cycle, and it
+stays free of deadlock however late anyone runs.
+"""
+
+import math
+
+import numpy as np
+
+from agv_coord.kernels import inner, kernel
+from agv_coord.plan.state import State, step_of
+from agv_coord.plan.table import find, hold_last_cell, release, remove
+
+
+@inner
+def predecessor(s: State, v: int, k: int, latest: bool) -> int:
+    """A vehicle that must pass before move `k`, or -1: the next to do so, or the `latest`."""
+    move, entries = s.net.moves[step_of(s.steps, v, k).move], s.table.entries
+    found = -1
+    for c in range(move.first_claim, move.end_claim):
+        if s.net.claims[c].at_source:
+            continue
+        spot = s.net.claims[c].spot
+        for i in range(s.table.spots[spot].first, find(s.table, spot, v, k)):
+            if entries[i].owner != v and (
+                found < 0 or latest and entries[i].end > entries[found].end
+            ):
+                found = i
+    return entries[found].owner if found >= 0 else -1
+
+
+@inner
+def commit_move(s: State, v: int) -> None:
+    """Grant the next move. No later plan can slip in before it, since it is held from all time."""
+    plan = s.plans[v]
+    move = s.net.moves[step_of(s.steps, v, plan.granted).move]
+    for c in range(move.first_claim, move.end_claim):
+        if not s.net.claims[c].at_source:
+            s.table.entries[find(s.table, s.net.claims[c].spot, v, plan.granted)].start = -math.inf
+    plan.granted += 1
+    plan.keep = max(plan.keep, plan.granted)
+
+
+@inner
+def complete_move(s: State, v: int) -> None:
+    """The vehicle has reached its next cell, and leaves the queues of the spots behind it."""
+    plan = s.plans[v]
+    move = s.net.moves[step_of(s.steps, v, plan.at).move]
+    for c in range(move.first_claim, move.end_claim):
+        if not s.net.claims[c].at_target:
+            spot = s.net.claims[c].spot
+            remove(s.table, spot, find(s.table, spot, v, plan.at))
+    plan.at += 1
+    plan.heading = move.heading_out
+
+
+@kernel
+def retime(s: State, now: float, start: np.ndarray, reached: np.ndarray) -> None:
+    """Give every step the earliest time that the order allows, each vehicle from its `start`.
+
+    A plan that runs into a blocked move ends before it, and so does each plan that then waits for
+    ever. What is left is again a valid schedule. `reached` is scratch, a step for each vehicle.
+    """
+    spots, changes, plans = s.table.spots, s.scratch.changes, s.plans
+    for row in spots:
+        row.open_step, row.open_time = 0, -math.inf
+    depth = 0
+    for v in range(len(plans)):
+        changes[v].pinned = plans[v].present  # whether it is on the stack
+        if plans[v].present:
+            reached[v], changes[depth].stacked = plans[v].at, v
+            step = step_of(s.steps, v, plans[v].at)
+            step.arrive = min(step.arrive, start[v])
+            depth += 1
+    while depth:
+        depth -= 1
+        v = changes[depth].stacked
+        while reached[v] < plans[v].last:
+            woken = _pass_move(s, v, reached[v], now, start[v], depth)
+            if woken < 0:
+                break
+            reached[v], depth = reached[v] + 1, woken
+        changes[v].pinned = False
+    for v in range(len(plans)):
+        plan = plans[v]
+        if plan.present and reached[v] < plan.last:
+            release(s, v, reached[v], math.inf)
+            plan.hold, plan.keep = math.inf, min(plan.keep, plan.last)
+            hold_last_cell(s, v)
+            if plan.goal_step > plan.last:
+                plan.goal_step = -1
+
+
+@inner
+def _pass_move(s: State, v: int, k: int, now: float, start: float, depth: int) -> int:
+    """Time one move if its turn has come, and stack those next in line; else return -1."""
+    plan, claims, spots, entries = s.plans[v], s.net.claims, s.table.spots, s.table.entries
+    step, after = step_of(s.steps, v, k), step_of(s.steps, v, k + 1)
+    move, granted = s.net.moves[step.move], k < plan.granted
+    if s.blocked[step.move] and not granted:
+        return -1
+    depart = max(start if k == plan.at else step.arrive, -math.inf if granted else now)
+    if k == plan.goal_step:
+        depart = max(depart, plan.finish + plan.dwell)
+    for c in range(move.first_claim, move.end_claim):
+        row = spots[claims[c].spot]
+        if not claims[c].at_source:
+            if entries[row.first + row.open_step].owner != v:
+                return -1
+            depart = max(depart, row.open_time)
+    step.depart, after.arrive = depart, depart + (after.arrive - step.depart)
+    if k + 1 == plan.goal_step:
+        plan.finish = after.arrive
+    for c in range(move.first_claim, move.end_claim):
+        row = spots[claims[c].spot]
+        entry = entries[row.first + row.open_step]
+        if not claims[c].at_source and not granted:
+            entry.start = depart
+        if not claims[c].at_target:
+            entry.end = row.open_time = after.arrive
+            row.open_step += 1
+            if row.open_step < row.count:
+                follower = entries[row.first + row.open_step].owner
+                if not s.scratch.changes[follower].pinned:
+                    s.scratch.changes[follower].pinned = True
+                    s.scratch.changes[depth].stacked = follower
+                    depth += 1
+    return depth
+
+
+@kernel
+def runs_into_blocked(s: State, found: np.ndarray) -> None:
+    """Mark the vehicles whose plans, beyond what is granted, use a blocked move."""
+    for v in range(len(s.plans)):
+        plan, found[v] = s.plans[v], False
+        for k in range(plan.granted, plan.last if plan.present else 0):
+            found[v] |= s.blocked[step_of(s.steps, v, k).move] > 0

@@ -1,0 +1,136 @@
+"""Plans a group of vehicles one after the other while everyone else's work stands.
+
+A vehicle with work drives through those at rest, which are then planned out of its way. One that
+finds no way moves ahead of the rival that would run it over, and rests off that rival's way.
+"""
+
+import math
+
+import numpy as np
+
+from agv_coord.kernels import inner, kernel
+from agv_coord.lanes.routes import time_to_go
+from agv_coord.plan.change import begin, soften, touch, undo, unplan
+from agv_coord.plan.search import NO_WAY, search
+from agv_coord.plan.state import COMPLETE, EPS, NEEDS_GOAL, State, delay_of, step_of
+from agv_coord.plan.table import next_visit, reserve
+
+_MOST_SWAPS = 24  # of the order, to get one vehicle planned
+
+
+@kernel
+def replan(s: State, group: np.ndarray, allowed: float, to_goal: bool) -> float:
+    """Plan a group in its order, to their goals or else only to rest.
+
+    Returns the weighted delay that this adds, and the change can still be undone. Where that
+    would be over `allowed`, or no plan is found, it returns infinity and nothing has changed.
+    """
+    begin(s, allowed)
+    for v in group:
+        if s.plans[v].lacks == COMPLETE:
+            if not to_goal and s.plans[v].goal_step > s.plans[v].keep:
+                touch(s, v, s.plans[v].keep)
+                s.plans[v].goal_step = -1
+            unplan(s, v, to_goal)
+    if _settle_all(s, group):
+        return s.table.tally[0].spent
+    undo(s)
+    return math.inf
+
+
+@inner
+def _settle_all(s: State, group: np.ndarray) -> bool:
+    """All the work first, and then everyone's rest, so that nobody's rest is planned twice."""
+    changes, tally = s.scratch.changes, s.table.tally[0]
+    for v in group:
+        if s.plans[v].lacks == NEEDS_GOAL and not _settle(s, v, len(group) == 1):
+            return False
+    for _ in range(_MOST_SWAPS):
+        i, settled = 0, True
+        while i < tally.changed:
+            if s.plans[changes[i].vehicle].lacks != COMPLETE:
+                settled = False
+                if not _settle(s, changes[i].vehicle, True):
+                    return False
+            i += 1
+        if settled:
+            for i in range(tally.changed):
+                soften(s, changes[i].vehicle)
+            return True
+    return False
+
+
+@inner
+def _settle(s: State, first: int, to_rest: bool) -> bool:
+    """One episode: plan a vehicle, and any that it has to move ahead of."""
+    changes, tally, firm = s.scratch.changes, s.table.tally[0], s.table.firm
+    tally.episode += 1
+    changes[0].stacked, depth, swaps, pinned = first, 1, 0, 0
+    while depth:
+        v = changes[depth - 1].stacked
+        resting = s.plans[v].lacks != NEEDS_GOAL
+        outcome = _plan(s, v, to_rest or swaps > 0) if s.plans[v].lacks != COMPLETE else 0
+        if outcome == 0:
+            depth -= 1
+            if resting:
+                firm[1, v] = math.inf  # or two could push each other for ever
+            if depth:
+                firm[0, v] = firm[1, v] = math.inf
+                changes[pinned % len(changes)].pinned = v
+                pinned += 1
+            continue
+        swaps += 1
+        if outcome != NO_WAY or swaps > _MOST_SWAPS or depth == len(changes):
+            return False
+        rival = _unplan_rival(s, v)
+        if rival < 0:
+            return False
+        changes[depth - 1].stacked, changes[depth].stacked = rival, v
+        depth += 1
+    for i in range(min(pinned, len(changes))):
+        soften(s, changes[i].pinned)
+    return True
+
+
+@inner
+def _plan(s: State, v: int, to_rest: bool) -> int:
+    """Complete one plan, and unplan the rest of each vehicle that it drives through."""
+    plan, tally = s.plans[v], s.table.tally[0]
+    k, latest, working = plan.last, math.inf, plan.lacks == NEEDS_GOAL
+    if working:
+        free = time_to_go(s.net.cells[step_of(s.steps, v, k).cell], s.togo[v], plan.speed)
+        latest = plan.ready + free + (tally.allowed - tally.spent) / plan.weight + EPS
+    touch(s, v, k)
+    outcome = search(s, v, to_rest, latest)
+    if outcome == 0:
+        reserve(s, v, k, False)
+        soften(s, v)
+        if working:
+            tally.spent += plan.weight * delay_of(s, v)
+        for i in range(tally.crossed):
+            unplan(s, s.scratch.changes[i].crossed, False)
+        tally.crossed = 0
+    return outcome
+
+
+@inner
+def _unplan_rival(s: State, v: int) -> int:
+    """Unplan the vehicle that comes next to where `v` stands, and return it; or -1."""
+    plan = s.plans[v]
+    firm = s.table.firm[0 if plan.lacks == NEEDS_GOAL else 1]
+    own, firm[v] = firm[v], -math.inf
+    visit = next_visit(s, step_of(s.steps, v, plan.last).cell, firm, plan.ready)
+    firm[v] = own
+    if visit < 0:
+        return -1
+    rival, step = s.table.entries[visit].owner, s.table.entries[visit].step
+    other = s.plans[rival]
+    if step < other.keep:
+        return -1
+    working = step < other.goal_step
+    for j in range(other.keep, other.goal_step if working else 0):
+        move = s.net.moves[step_of(s.steps, rival, j).move]
+        for c in range(move.first_claim, move.end_claim):
+            s.table.spots[s.net.claims[c].spot].shunned = s.table.tally[0].episode
+    unplan(s, rival, working)
+    return rival

@@ -1,0 +1,168 @@
+"""A schedule: every vehicle's timed plan, always valid as a whole."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from agv_coord.kernels import kernel
+from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.routes import free_travel
+from agv_coord.plan import change, order, replan, snapshot
+from agv_coord.plan.snapshot import Snapshot
+from agv_coord.plan.state import ENTRY, STEP, State, empty_state, step_of
+from agv_coord.plan.table import find, release, remove
+
+_FIRST_RING = 512  # steps for each vehicle; doubled when a route needs it
+
+
+class Schedule:
+    """No two plans share a spot at one time, and each ends where its vehicle may stay."""
+
+    def __init__(self, floor: Floor) -> None:
+        self.floor = floor
+        lanes, vehicles = len(floor.lane_map.lanes), len(floor.specs)
+        self.state = empty_state(floor.net, floor.spot_count, lanes, vehicles, _FIRST_RING)
+        self.plans = self.state.plans
+        for name in ("speed", "acceleration", "turn_rate"):
+            self.plans[name] = [getattr(spec, name) for spec in floor.specs]
+        self.plans["weight"], self.plans["hold"] = 1.0, math.inf
+        self.closed: frozenset[int] = frozenset()
+        self._togo_of = np.full(vehicles, -1)  # the goal that each row of `togo` leads to
+
+    def step(self, v: int, k: int) -> np.void:
+        return self.state.steps[v, k % self.state.steps.shape[1]]
+
+    def anchor(self, v: int) -> int:
+        """The cell at the end of a vehicle's grant, where new plans start."""
+        return int(self.step(v, self.plans[v]["granted"])["cell"])
+
+    def enter(self, v: int, cell: int, heading: float, now: float) -> bool:
+        """Add a vehicle that stands in a cell, unless someone's plan still needs that cell."""
+        if self.state.table.spots["count"][self.floor.spots(self.floor.cells[cell])].any():
+            return False
+        plan = self.plans[v : v + 1].copy()
+        plan["at"] = plan["granted"] = plan["keep"] = plan["last"] = 0
+        plan["present"], plan["heading"], plan["goal_step"], plan["origin"] = (
+            True,
+            heading,
+            -1,
+            cell,
+        )
+        return snapshot.enter_plans(self.state, plan, np.array([(cell, -1, now, math.inf)], STEP))
+
+    def leave(self, v: int) -> None:
+        _leave(self.state, v)
+
+    def aim(self, v: int, goal: int, dwell: float = 0.0, free: bool = False) -> float:
+        """Give a vehicle a goal, or -1 for none. Returns its time there on an empty floor."""
+        plan = self.plans[v]
+        plan["goal"], plan["goal_step"], plan["dwell"], plan["free"] = goal, -1, dwell, free
+        if goal < 0:
+            return 0.0
+        plan["origin"] = self.anchor(v)
+        self._load_togo(v)
+        s, here = self.state, int(self.step(v, plan["at"])["cell"])
+        time, moves = free_travel(s.net, here, s.togo[v], s.closed, plan)
+        self._fit_steps(3 * moves + 256)
+        return time
+
+    def set_closed(self, lanes: frozenset[int]) -> None:
+        """Bar the way into these lanes, and into no others. Plans are not changed here."""
+        if lanes != self.closed:
+            s, moves = self.state, self.floor.moves
+            s.blocked[moves["enters"] & s.closed[moves["lane"]]] -= 1
+            self.closed, s.closed[:], self._togo_of[:] = lanes, self.floor.lane_mask(lanes), -1
+            s.blocked[moves["enters"] & s.closed[moves["lane"]]] += 1
+            self._load_goals()
+
+    def set_clock(self, now: float, lead: float = 0.0) -> None:
+        """Call before changes. What may be granted within `lead` seconds will stay as it is."""
+        self._fit_entries()
+        change.set_clock(self.state, now, lead)
+
+    def replan(self, group: Sequence[int], allowed: float = math.inf, to_goal: bool = True) -> bool:
+        """Plan a group in its order, unless that fails or adds more delay than `allowed`."""
+        return replan.replan(self.state, np.array(group, np.int32), allowed, to_goal) < math.inf
+
+    def changed(self) -> np.ndarray:
+        """The vehicles whose plans the last change touched."""
+        return self.state.scratch.changes["vehicle"][: self.state.table.tally[0]["changed"]]
+
+    def retime(self, now: float, start: np.ndarray) -> None:
+        order.retime(self.state, now, start, np.empty(len(self.plans), np.int64))
+
+    def running_into_blocked(self) -> list[int]:
+        found = np.empty(len(self.plans), bool)
+        order.runs_into_blocked(self.state, found)
+        return np.flatnonzero(found).tolist()
+
+    def export(self, vehicles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Some vehicles' plans and their steps, packed as in a `Snapshot`."""
+        plans = self.plans.take(vehicles)
+        return plans, snapshot.pack_steps(self.state, plans)
+
+    def snapshot(self, serial: int, now: float) -> Snapshot:
+        plans, steps = self.export(np.flatnonzero(self.plans["present"]))
+        closed = np.array(sorted(self.closed), np.int64)
+        return Snapshot(serial, now, plans, steps, np.flatnonzero(self.state.blocked), closed)
+
+    def load(self, taken: Snapshot) -> None:
+        """Become a copy of the schedule that a snapshot was taken from."""
+        self.plans["present"], self.plans["goal"], self.plans["lacks"] = False, -1, 0
+        self.set_closed(frozenset(taken.closed.tolist()))
+        self._fit_steps(3 * int((taken.plans["last"] - taken.plans["at"]).max(initial=0)) + 256)
+        self._fit_entries()
+        s = self.state
+        s.table.spots["count"], s.blocked[:] = 0, 0
+        s.blocked[taken.blocked] = 1
+        if not snapshot.enter_plans(s, taken.plans, taken.steps):
+            raise ValueError("the snapshot's plans overlap")
+        self._load_goals()
+        self.set_clock(taken.now, lead=-1.0)
+
+    def adopt(self, plans: np.ndarray, steps: np.ndarray, least_gain: float) -> bool:
+        """Take over proposed plans, if they are valid now and save at least `least_gain`."""
+        vehicles = plans["vehicle"]
+        known = (
+            (vehicles >= 0) & (vehicles < len(self.plans)) & (plans["at"] <= plans["last"])
+        ).all()
+        if not known or len(np.unique(vehicles)) < len(plans):
+            return False
+        whole = snapshot.step_bounds(plans)[-1] == len(steps)
+        return whole and snapshot.adopt(self.state, plans, steps, least_gain)
+
+    def _load_goals(self) -> None:
+        goals = self.plans["goal"]
+        for v in np.flatnonzero((goals >= 0) & (goals != self._togo_of)).tolist():
+            self._load_togo(v)
+
+    def _load_togo(self, v: int) -> None:
+        goal = self._togo_of[v] = int(self.plans[v]["goal"])
+        self.state.togo[v] = self.floor.times_to(goal, self.floor.specs[v].speed, self.closed)
+
+    def _fit_steps(self, needed: int) -> None:
+        s = self.state
+        if needed > s.steps.shape[1]:
+            # Repeating a ring keeps each step at its number modulo the new size.
+            steps = np.tile(s.steps, 2 ** math.ceil(math.log2(needed / s.steps.shape[1])))
+            scratch = s.scratch._replace(old_steps=np.empty_like(steps))
+            self.state = s._replace(steps=steps, scratch=scratch)
+
+    def _fit_entries(self) -> None:
+        table = self.state.table
+        if (used := table.tally[0]["top"]) > len(table.entries) // 2:
+            entries = np.empty(2 * len(table.entries), ENTRY)
+            entries[:used] = table.entries[:used]
+            self.state = self.state._replace(table=table._replace(entries=entries))
+
+
+@kernel
+def _leave(s: State, v: int) -> None:
+    plan = s.plans[v]
+    release(s, v, plan.at, math.inf)
+    cell = s.net.cells[step_of(s.steps, v, plan.at).cell]
+    for c in range(cell.first_claim, cell.end_claim):
+        remove(s.table, s.net.claims[c].spot, find(s.table, s.net.claims[c].spot, v, plan.at))
+    plan.present, plan.goal_step, plan.hold = False, -1, math.inf
+    plan.granted = plan.keep = plan.at

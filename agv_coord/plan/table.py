@@ -1,0 +1,184 @@
+"""The reservation table: who holds each spot, and when."""
+
+import math
+
+import numpy as np
+
+from agv_coord.kernels import inner
+from agv_coord.plan.state import EPS, State, Table, step_of
+
+
+@inner
+def _copy_entry(entries: np.ndarray, to: int, source: int) -> None:
+    new, old = entries[to], entries[source]
+    new.start, new.end, new.owner, new.step = old.start, old.end, old.owner, old.step
+
+
+@inner
+def _grow(table: Table, spot: int) -> None:
+    row, tally = table.spots[spot], table.tally[0]
+    row.room = max(4, 2 * row.room)
+    if tally.top + row.room > len(table.entries):
+        raise MemoryError("the reservation table is full")
+    for i in range(row.count):
+        _copy_entry(table.entries, tally.top + i, row.first + i)
+    row.first = tally.top
+    tally.top += row.room
+
+
+@inner
+def _note_crossed(table: Table, changes: np.ndarray, owner: int) -> None:
+    tally = table.tally[0]
+    for i in range(tally.crossed):
+        if changes[i].crossed == owner:
+            return
+    changes[tally.crossed].crossed = owner
+    tally.crossed += 1
+
+
+@inner
+def _insert(table: Table, changes: np.ndarray, spot: int, v: int, end: float) -> None:
+    """Add the spot's open entry, and note each vehicle whose entry it overlaps."""
+    row, entries = table.spots[spot], table.entries
+    if row.count == row.room:
+        _grow(table, spot)
+    start, place = row.open_time, row.first
+    for i in range(row.first, row.first + row.count):
+        other = entries[i]
+        if other.start >= end - EPS:
+            break
+        if other.start <= start:
+            place = i + 1
+        if other.end > start + EPS and other.owner != v:
+            _note_crossed(table, changes, other.owner)
+    for i in range(row.first + row.count, place, -1):
+        _copy_entry(entries, i, i - 1)
+    entry = entries[place]
+    entry.start, entry.end, entry.owner, entry.step = start, end, v, row.open_step
+    row.count += 1
+
+
+@inner
+def find(table: Table, spot: int, v: int, k: int) -> int:
+    """The latest entry that a vehicle takes in a spot by its move `k` or an earlier one."""
+    row = table.spots[spot]
+    for i in range(row.first + row.count - 1, row.first - 1, -1):
+        if table.entries[i].owner == v and table.entries[i].step <= k:
+            return i
+    raise AssertionError("a plan has no entry in the reservation table")
+
+
+@inner
+def remove(table: Table, spot: int, index: int) -> None:
+    row = table.spots[spot]
+    row.count -= 1
+    for i in range(index, row.first + row.count):
+        _copy_entry(table.entries, i, i + 1)
+
+
+@inner
+def reserve(s: State, v: int, k: int, first: bool) -> None:
+    """Enter a plan from step `k` on, and list the vehicles that it crosses.
+
+    The table has the plan up to the cell of step `k`, or none of it if this is the `first`.
+    """
+    table, changes, claims, plan = s.table, s.scratch.changes, s.net.claims, s.plans[v]
+    cell = s.net.cells[step_of(s.steps, v, k).cell]
+    for c in range(cell.first_claim, cell.end_claim):
+        row = table.spots[claims[c].spot]
+        row.open_time, row.open_step = -math.inf, k - 1
+        if not first:
+            index = find(table, claims[c].spot, v, k - 1)
+            row.open_time, row.open_step = table.entries[index].start, table.entries[index].step
+            remove(table, claims[c].spot, index)
+    for j in range(k, plan.last):
+        step = step_of(s.steps, v, j)
+        move = s.net.moves[step.move]
+        for c in range(move.first_claim, move.end_claim):
+            if not claims[c].at_source:
+                row = table.spots[claims[c].spot]
+                row.open_time, row.open_step = -math.inf if j < plan.granted else step.depart, j
+            if not claims[c].at_target:
+                _insert(table, changes, claims[c].spot, v, step_of(s.steps, v, j + 1).arrive)
+    cell = s.net.cells[step_of(s.steps, v, plan.last).cell]
+    for c in range(cell.first_claim, cell.end_claim):
+        _insert(table, changes, claims[c].spot, v, plan.hold)
+
+
+@inner
+def release(s: State, v: int, k: int, hold: float) -> None:
+    """End a plan at step `k`. Its cell stays reserved until `hold`, if it was for that long."""
+    table, claims, plan = s.table, s.net.claims, s.plans[v]
+    for j in range(plan.last - 1, k - 1, -1):
+        move = s.net.moves[step_of(s.steps, v, j).move]
+        for c in range(move.first_claim, move.end_claim):
+            if not claims[c].at_source:
+                remove(table, claims[c].spot, find(table, claims[c].spot, v, j))
+    step = step_of(s.steps, v, k)
+    plan.hold = min(hold, plan.hold if k == plan.last else step_of(s.steps, v, k + 1).arrive)
+    plan.last, step.move, step.depart = k, -1, math.inf
+    hold_last_cell(s, v)
+
+
+@inner
+def hold_last_cell(s: State, v: int) -> None:
+    plan = s.plans[v]
+    cell = s.net.cells[step_of(s.steps, v, plan.last).cell]
+    for c in range(cell.first_claim, cell.end_claim):
+        s.table.entries[find(s.table, s.net.claims[c].spot, v, plan.last - 1)].end = plan.hold
+
+
+@inner
+def next_window(
+    spots: np.ndarray,
+    entries: np.ndarray,
+    claims: np.ndarray,
+    firm: np.ndarray,
+    first: int,
+    end: int,
+    start: float,
+    duration: float,
+) -> tuple[float, float]:
+    """The earliest time from `start` at which some claims are free for `duration`.
+
+    Also returns until when the target's claims then stay free. Claims of the source alone are
+    left to the caller, who already stands there.
+    """
+    c, until, scanned = first, math.inf, False
+    while c < end and start < math.inf:
+        claim, began = claims[c], start
+        c += 1
+        if claim.at_source and not claim.at_target:
+            continue
+        row = spots[claim.spot]
+        for i in range(row.first, row.first + row.count):
+            entry = entries[i]
+            if entry.end <= start + EPS:
+                continue
+            leaves = min(entry.end, firm[entry.owner])
+            if leaves <= max(start, entry.start) + EPS:
+                continue
+            if entry.start >= start + duration - EPS:
+                if claim.at_target:
+                    until = min(until, entry.start)
+                break
+            start = leaves
+        if start > began and scanned:
+            c, until, scanned = first, math.inf, False
+        else:
+            scanned = True
+    return start, until
+
+
+@inner
+def next_visit(s: State, cell: int, firm: np.ndarray, time: float) -> int:
+    """The first firm entry that still holds, or will take, one of a cell's spots; else -1."""
+    best, entries = -1, s.table.entries
+    for c in range(s.net.cells[cell].first_claim, s.net.cells[cell].end_claim):
+        row = s.table.spots[s.net.claims[c].spot]
+        for i in range(row.first, row.first + row.count):
+            if min(entries[i].end, firm[entries[i].owner]) > max(time, entries[i].start) + EPS:
+                if best < 0 or entries[i].start < entries[best].start:
+                    best = i
+                break
+    return best

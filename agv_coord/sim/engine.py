@@ -1,0 +1,131 @@
+"""The whole engine in one loop, with no ROS and as fast as it can go."""
+
+import time
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, Protocol
+
+
+from agv_coord.control.controller import Controller
+from agv_coord.control.journal import Journal
+from agv_coord.control.tasks import TaskState
+from agv_coord.decide.conflicts import predict
+from agv_coord.decide.decider import Decider
+from agv_coord.decide.settings import Settings
+from agv_coord.lanes.floor import Floor
+from agv_coord.sim.radio import Channel
+from agv_coord.sim.rehearsal import rehearsal
+from agv_coord.sim.scenario import Scenario
+from agv_coord.sim.timing import Timings
+from agv_coord.sim.world import World
+
+TICK = 0.1  # s
+_HANDSHAKE = 50  # ticks for the vehicles to connect, before the scenario's clock starts
+_GIVE_UP = 100  # ticks for which everything is at rest, with tasks left, before a run ends
+
+
+class Watcher(Protocol):
+    def sample(self, world: World, controller: Controller) -> None: ...
+    def note(self, state: TaskState) -> None: ...
+
+
+class Simulation:
+    """The optimiser takes no simulated time, and its effort is a count, so runs repeat."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: str | None = "refined",
+        routing: str = "fixed",
+        seed: int = 0,
+        settings: Settings | None = None,
+    ) -> None:
+        """With a `policy` of None, the fleet runs as it does when the optimiser is dead."""
+        self._routing, self._settings = routing, settings or Settings()
+        self.floor = Floor(scenario.lane_map, scenario.vehicles)
+        self.controller = Controller(self.floor, routing)
+        self._decider = Decider(self.floor, policy, self._settings, seed) if policy else None
+        self.world, self._channel = World(scenario, seed), Channel(scenario.radio, TICK, seed)
+        self.tick_times, self.decision_times = Timings(), Timings()
+        self._resting = 0
+
+    def restart(self, journal: Journal) -> None:
+        """Go on with a new controller that knows only what the journal holds."""
+        self.controller = Controller(self.floor, self._routing, journal)
+
+    def connect(self) -> None:
+        for tick in range(_HANDSHAKE):
+            self._control(0.0)
+            if tick and self.controller.ready:
+                break
+
+    def tick(self, watchers: Sequence[Watcher] = ()) -> bool:
+        """Run one tick, and tell whether the scenario goes on."""
+        world, controller = self.world, self.controller
+        world.play(controller)
+        self._control(world.now, watchers)
+        for watcher in watchers:
+            watcher.sample(world, controller)
+        self._resting = self._resting + 1 if world.uneventful and controller.at_rest else 0
+        if world.now > 0 and (world.finished or self._resting > _GIVE_UP):
+            return False
+        world.step(TICK)
+        return True
+
+    def summary(self) -> dict[str, Any]:
+        times = {"decision_ms": self.decision_times.summary(), "tick_ms": self.tick_times.summary()}
+        return self.world.summary() | times | {"counts": dict(self.controller.counts)}
+
+    def _control(self, now: float, watchers: Sequence[Watcher] = ()) -> None:
+        world, controller = self.world, self.controller
+        reports = self._channel.up(world.fleet.reports(), world.silent)
+        began = time.perf_counter()
+        controller.observe(reports, now)
+        controller.plan(now)
+        if self._decider and controller.wants_decision(now):
+            began += self._decide(self._decider, now)
+        authorities = controller.grant(now)
+        self.tick_times.add(time.perf_counter() - began)
+        for batch in self._channel.down(authorities, world.silent):
+            world.fleet.receive(batch)
+        for state in controller.task_changes():
+            for listener in (world, *watchers):
+                listener.note(state)
+
+    def _decide(self, decider: Decider, now: float) -> float:
+        """Returns the time that the predictor and the decision maker took."""
+        snapshot = self.controller.snapshot(now)
+        began = time.perf_counter()
+        decision = decider.decide(snapshot, predict(self.floor, snapshot, self._settings))
+        took = time.perf_counter() - began
+        self.decision_times.add(took)
+        self.controller.adopt(decision, now)
+        return took
+
+
+def simulate(
+    scenario: Scenario,
+    policy: str | None = "refined",
+    routing: str = "fixed",
+    seed: int = 0,
+    settings: Settings | None = None,
+    watchers: Sequence[Watcher] = (),
+) -> dict[str, Any]:
+    """Run a scenario to its end, and return its summary."""
+    warm_up()
+    return _run(Simulation(scenario, policy, routing, seed, settings), watchers)
+
+
+def _run(simulation: Simulation, watchers: Sequence[Watcher] = ()) -> dict[str, Any]:
+    simulation.connect()
+    while simulation.tick(watchers):
+        pass
+    return simulation.summary()
+
+
+@cache
+def warm_up() -> None:
+    """Compile or load every kernel, so that none has to be while vehicles move."""
+    simulation = Simulation(rehearsal(), settings=Settings(iterations=1, rounds=2))
+    _run(simulation)
+    simulation.controller.status(simulation.world.now)
