@@ -13,5 +13,6 @@ LANE_METRES = 2e6  # all lanes together
 CURVE_POINTS = 2_000_000  # all curves together
 CURVE_CONTROLS = 2_000  # of one curve
 CURVE_METRES = 10_000  # likewise
+CELLS = 2_000_000  # stopping places, about one safe spacing apart
 VEHICLES = 10_000
 TASKS = 10_000_000
