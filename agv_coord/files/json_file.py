@@ -29,6 +29,10 @@ def parse_json(source: Source) -> Field:
         )
     except json.JSONDecodeError as error:
         cause = f"is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
+        if text.startswith("/", error.pos):
+            cause += "; JSON has no comments"
+        elif text.startswith(("]", "}"), error.pos) and text[: error.pos].rstrip().endswith(","):
+            cause += "; JSON allows no trailing comma"
         raise source.error(cause, error.lineno) from None
     except RecursionError:
         raise too_deep from None

@@ -8,6 +8,7 @@ NAME_LENGTH = 256
 NUMBER = 1e12
 COORDINATE = 1e8  # m; projected coordinates reach 2e7
 VERTICES = 300_000
+KEYS = VERTICES  # of one YAML mapping, so that too many vertices are refused while parsing
 LANES = 1_200_000
 LANE_METRES = 2e6  # all lanes together
 CURVE_POINTS = 2_000_000  # all curves together

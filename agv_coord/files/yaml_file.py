@@ -29,6 +29,8 @@ def read_yaml(path: str | Path) -> Field:
 
 
 def parse_yaml(source: Source) -> Field:
+    if source.text.count(",") + source.text.count("- ") > limits.VALUES:  # far quicker than parsing
+        raise source.error(f"holds more than the limit of {limits.VALUES:,} values")
     try:
         value = _Builder(source).document()
     except yaml.MarkedYAMLError as error:
@@ -117,6 +119,8 @@ class _Builder:
                 raise self._error("a key must be text, not a list or mapping", event)
             if key in mapping:
                 raise self._error(f"the key {quote(key)} is repeated", event)
+            if len(mapping) >= limits.KEYS:
+                raise self._error(f"has more than the limit of {limits.KEYS:,} keys", event)
             value = self._value(next(self.events), depth)
             if key == "<<" and not getattr(event, "style", None):
                 for defaults in value if isinstance(value, list) else [value]:
@@ -148,8 +152,13 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> tuple[str, int]:
     cause = f"is not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != line:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    if re.match(r" *\t", "".join(text.split("\n")[line : line + 1])):
+    lines = text.split("\n", line + 1)[: line + 1]
+    if re.match(r" *\t", lines[-1]):
         cause += "; indent with spaces, not tabs"
+    elif lines[-1].startswith("```"):
+        cause += "; remove the Markdown fence"
+    elif odd := [n for n, s in enumerate(lines, 1) if re.search("[\xa0\u3000\uff1a]", s)]:
+        cause += f"; line {odd[-1]} has a no-break space, or a full-width space or colon"
     return cause, line + 1
 
 

@@ -78,7 +78,10 @@ TOWER = "a0: &a0 x\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(
         (parse_json, '{"a": {"a": 1},\n"a": 3}', "f:2: the key 'a' is repeated"),
         (parse_xml, '<a b="1" b="2"/>', "f:1: is not valid XML: duplicate attribute"),
         (parse_yaml, "a: [1\nb: 2", "f:2: is not valid YAML"),
-        (parse_json, '{"a": 1,\n}', "is not valid JSON"),
+        (parse_json, '{"a": 1,\n}', "trailing comma"),
+        (parse_json, "{\n// a\n}", "JSON has no comments"),
+        (parse_yaml, "a:\xa01\nb: 2", "line 1 has a no-break space"),
+        (parse_yaml, "```yaml\na: 1\n```", "remove the Markdown fence"),
         (parse_yaml, "a:\n\tb: 1", "not tabs"),
         (parse_yaml, "a: 1\nb: \x07", "f:2: holds the control character U+0007"),
         (parse_yaml, "a: 1\n---\nb: 2", "f:3: holds a second YAML document"),
@@ -104,6 +107,13 @@ def test_broken_and_oversized_files_are_refused(parse, text, start):
 def test_the_number_of_values_is_limited(monkeypatch, parse, text):
     monkeypatch.setattr(limits, "VALUES", 3)
     assert "limit of 3 values" in refusal(parse, Source("f", text))
+
+
+def test_the_size_of_a_mapping_is_limited(monkeypatch):
+    monkeypatch.setattr(limits, "KEYS", 2)
+    assert refusal(parse_yaml, Source("f", "a:\nb:\nc:\n")).startswith(
+        "f:3: has more than the limit"
+    )
 
 
 def test_an_external_dtd_is_not_loaded(tmp_path):

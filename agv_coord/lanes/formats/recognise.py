@@ -33,7 +33,8 @@ def parse(source: Source) -> Field:
         return Field(None, source, lambda keys: None)  # their reader works on the text
     if re.match(r"\s*<[^<]", source.text):
         return parse_xml(source)
-    return parse_json(source) if re.match(r'\s*\{\s*"', source.text) else parse_yaml(source)
+    is_json = re.match(r'\s*(\{\s*["/]|/[/*])', source.text)
+    return parse_json(source) if is_json else parse_yaml(source)
 
 
 def is_scenario(document: Field) -> bool:

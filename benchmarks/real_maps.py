@@ -1,0 +1,100 @@
+"""Random tasks on other people's maps, which $AGV_COORD_SAMPLES/data/maps/SOURCES.tsv lists.
+
+    python benchmarks/real_maps.py finish [WORD ...]    every graph, under both routings
+    python benchmarks/real_maps.py table [WORD ...]     J by policy, on a map of each format
+
+Each graph with 15 or more connected vertices gets one vehicle for every 8 of them, 40 at most, of
+the radius that `map check` says fits. WORDs choose the files whose names hold one. The exit status
+is 1 if a task was left undone or two vehicles touched, judged on their true positions.
+"""
+
+import argparse
+import csv
+import os
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from agv_coord.lanes.check_parts import main_part
+from agv_coord.lanes.formats import MapOptions, read_map
+from agv_coord.lanes.graph import LaneMap
+from agv_coord.sim.engine import simulate, warm_up
+from agv_coord.sim.generate import fitting_spec, random_scenario
+from agv_coord.sim.scenario import Scenario
+
+LEAST_VERTICES, VERTICES_EACH, MOST_VEHICLES = 15, 8, 40
+SECONDS_A_TASK = 1000  # simulated; only there to end a run that is stuck
+RUNS = {
+    "finish": [("refined", "fixed"), ("refined", "adaptive")],
+    "table": [("fcfs", "fixed"), ("refined", "fixed"), ("refined", "adaptive")],
+}
+
+
+def graphs(folder: Path, words: list[str]) -> Iterator[tuple[str, LaneMap]]:
+    with open(folder / "SOURCES.tsv", encoding="utf-8") as table:
+        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["vertices"].isdigit()]
+    for row in rows:
+        graph = row["subgraph"].partition("=")[2]
+        name = f"{row['file']} {graph}".strip()
+        if not words or any(word in name for word in words):
+            options = MapOptions(int(graph) if graph else None)
+            lane_map = read_map(folder / row["file"], options).lane_map
+            if len(main_part(lane_map)) >= LEAST_VERTICES:
+                yield name, lane_map
+
+
+def first_of_each_format(maps: Iterator[tuple[str, LaneMap]]) -> Iterator[tuple[str, LaneMap]]:
+    chosen: dict[Path, tuple[str, LaneMap]] = {}
+    for name, lane_map in maps:
+        chosen.setdefault(Path(name).parent, (name, lane_map))
+    return iter(chosen.values())
+
+
+def scenario_on(lane_map: LaneMap, tasks: int, seed: int) -> Scenario:
+    vehicles = min(MOST_VEHICLES, len(main_part(lane_map)) // VERTICES_EACH)
+    scenario = random_scenario(lane_map, vehicles, tasks, fitting_spec(lane_map), seed)
+    return replace(scenario, time_limit=SECONDS_A_TASK * tasks / vehicles)
+
+
+def run(scenario: Scenario, policy: str, routing: str, seed: int) -> tuple[bool, str]:
+    """Whether the run was sound, and its cell of the table."""
+    start = time.perf_counter()
+    result = simulate(scenario, policy=policy, routing=routing, seed=seed)
+    cell = f"{result['blocking_rate']:.1%} ({time.perf_counter() - start:.0f} s)"
+    faults = []
+    if result["tasks_done"] < scenario.stream.count:
+        faults.append(f"ONLY {result['tasks_done']} DONE")
+    nearest = result["min_separation"]
+    if nearest is not None and nearest < 2 * scenario.vehicles[0].radius:
+        faults.append(f"CONTACT AT {nearest:.2f} m")
+    return not faults, " ".join([cell, *faults])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("mode", choices=RUNS)
+    parser.add_argument("words", nargs="*", metavar="WORD")
+    parser.add_argument("--tasks", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    folder = Path(os.environ.get("AGV_COORD_SAMPLES", ""), "data/maps")
+    if not (folder / "SOURCES.tsv").is_file():
+        parser.error("AGV_COORD_SAMPLES does not name the folder of samples")
+    maps, runs = graphs(folder, args.words), RUNS[args.mode]
+    warm_up()
+    heads = ["Map", "Vehicles", "Radius, m", *(f"J, {p}, {r} (time)" for p, r in runs)]
+    print(f"| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
+    verdicts = []
+    for name, lane_map in first_of_each_format(maps) if args.mode == "table" else maps:
+        scenario = scenario_on(lane_map, args.tasks, args.seed)
+        sound, cells = zip(*(run(scenario, *how, args.seed) for how in runs), strict=True)
+        verdicts += sound
+        fleet = f"{len(scenario.vehicles)} | {scenario.vehicles[0].radius:g}"
+        print(f"| {name} | {fleet} | {' | '.join(cells)} |", flush=True)
+    return 0 if verdicts and all(verdicts) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,29 @@
+"""docs/files.md is true to the readers."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+from agv_coord.lanes.formats import load_map
+from agv_coord.lanes.graph import Lane, Vertex
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.fleet_file import FleetEntry, load_fleet
+from agv_coord.sim.scenario import EventKind, Radio, Stream
+from agv_coord.sim.scenario_file import load_scenario
+
+PAGE = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
+
+
+def test_the_examples_load(tmp_path):
+    for n, example in enumerate(re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL)):
+        (tmp_path / str(n)).write_text(example)
+    assert len(load_map(tmp_path / "0").lanes) == 3
+    assert len(load_scenario(tmp_path / "1").tasks) == 3
+    assert [entry.link for entry in load_fleet(tmp_path / "2")] == ["can", "ros", "vda5050"]
+
+
+def test_every_key_is_described():
+    records = Vertex, Lane, VehicleSpec, FleetEntry, Radio, Stream
+    keys = {field.name for record in records for field in fields(record)}
+    keys |= {kind.value for kind in EventKind}
+    assert keys - set(re.findall(r"`(\w+)[`:]", PAGE)) == {"x", "y", "end", "spec"}
