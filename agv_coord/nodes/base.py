@@ -1,14 +1,17 @@
 """What every node has: checked parameters, the shared topics, diagnostics and the lane map."""
 
+import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from agv_coord.errors import InputError
 from agv_coord.nodes import topics
+from agv_coord.nodes.columns import Malformed
 from agv_coord.nodes.site import Site, read_site
 from agv_coord.nodes.values import check_value
 
@@ -23,6 +26,9 @@ class CoordNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         self._diagnostics: Any = None
+        self.simulated_time: bool = self.get_parameter("use_sim_time").value
+        self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._booted = time.time() - time.monotonic()
 
     def parameter(
         self,
@@ -55,14 +61,28 @@ class CoordNode(Node):
         return self.create_publisher(topic.type, topic.name, topic.qos)
 
     def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> Any:
-        return self.create_subscription(topic.type, topic.name, callback, topic.qos)
+        def receive(message: Any) -> None:
+            try:
+                callback(message)
+            except Malformed as error:
+                self.warn(f"ignored a message on {topic.name}: {error}")
+
+        return self.create_subscription(topic.type, topic.name, receive, topic.qos)
 
     def client(self, service: topics.Service) -> Any:
         return self.create_client(service.type, service.name)
 
     def now(self) -> float:
-        """Seconds on the ROS clock, which is the simulator's where there is one."""
-        return self.get_clock().now().nanoseconds / 1e9
+        """Seconds on the simulator's clock, or else the date, steady even if the host's is set."""
+        if self.simulated_time:
+            return self.get_clock().now().nanoseconds / 10**9
+        return self._booted + time.monotonic()
+
+    def create_timer(self, period: float, callback: Callable[[], None], **options: Any) -> Any:
+        """A timer on the clock of `now`."""
+        if not self.simulated_time:
+            options.setdefault("clock", self.steady_clock)
+        return super().create_timer(period, callback, **options)
 
     def warn(self, text: str) -> None:
         """Log a warning, unless this node has done so within the last two seconds."""

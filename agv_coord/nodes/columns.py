@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 
 
+class Malformed(ValueError):
+    """A message contradicts itself. Its reader drops it with a warning."""
+
+
 def put_columns(message: Any, rows: np.ndarray, prefix: str = "") -> None:
     for name in rows.dtype.names or ():
         empty = getattr(message, prefix + name)
@@ -17,11 +21,10 @@ def put_columns(message: Any, rows: np.ndarray, prefix: str = "") -> None:
 
 
 def get_columns(message: Any, dtype: np.dtype, prefix: str = "") -> np.ndarray:
-    """Raises ValueError if the columns differ in length."""
     columns = {name: getattr(message, prefix + name) for name in dtype.names or ()}
     lengths = {len(column) for column in columns.values()}
     if len(lengths) > 1:
-        raise ValueError("its columns differ in length")
+        raise Malformed("its columns differ in length")
     rows = np.zeros(lengths.pop(), dtype)
     for name, column in columns.items():
         rows[name] = column

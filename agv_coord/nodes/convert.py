@@ -28,7 +28,7 @@ def stamp(seconds: float) -> Any:
 
 
 def seconds(time: Any) -> float:
-    return (time.sec * 10**9 + time.nanosec) / 1e9
+    return (time.sec * 10**9 + time.nanosec) / 10**9
 
 
 def reports_message(reports: np.ndarray, now: float, age: np.ndarray | None = None) -> Any:

@@ -12,6 +12,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from agv_coord.errors import CoordError, InputError
 
+BAD_INPUT = 2
+
 
 class Finished(Exception):
     """Raised in a callback to end the process with a status."""
@@ -40,9 +42,13 @@ def run(*node_types: Callable[[], Any], args: Sequence[str] | None = None) -> in
     except Finished as finished:
         return finished.status
     except CoordError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+        return complain(error)
     return 0
+
+
+def complain(error: CoordError) -> int:
+    print(f"agv_coord: error: {error}", file=sys.stderr)
+    return BAD_INPUT
 
 
 def _init(args: Sequence[str] | None) -> None:

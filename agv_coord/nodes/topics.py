@@ -8,7 +8,16 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
-from agv_coord.msg import Authorities, FleetStatus, Reports, Site, TaskState
+from agv_coord.msg import (
+    Authorities,
+    Conflicts,
+    Decision,
+    FleetStatus,
+    Reports,
+    Schedule,
+    Site,
+    TaskState,
+)
 from agv_coord.srv import CancelTask, ListTasks, RemoveVehicle, SetLane, SubmitTask
 
 
@@ -36,6 +45,9 @@ SITE = Topic("lane_map", Site, LATCHED)
 REPORTS = Topic("reports", Reports, _queued(20))
 FLEET_STATE = Topic("fleet_state", Reports, NEWEST)
 AUTHORITIES = Topic("authorities", Authorities, _queued(20))
+SCHEDULE = Topic("schedule", Schedule, LATCHED)
+CONFLICTS = Topic("conflicts", Conflicts, LATCHED)
+DECISIONS = Topic("decisions", Decision, NEWEST)
 TASK_STATES = Topic("task_states", TaskState, _queued(2000))
 STATUS = Topic("fleet_status", FleetStatus, LATCHED)
 CONTROLLER = Topic("controller", String, QoSProfile(depth=4, durability=LATCHED.durability))

@@ -1,0 +1,34 @@
+"""Publishes, for each schedule, where vehicles would meet if nobody gave way."""
+
+from typing import Any
+
+from agv_coord.decide.conflicts import predict
+from agv_coord.lanes.floor import Floor
+from agv_coord.nodes import topics
+from agv_coord.nodes.base import SiteNode
+from agv_coord.nodes.schedule import conflicts_message, read_snapshot
+from agv_coord.nodes.settings import declare_settings
+from agv_coord.nodes.site import Site
+from agv_coord.nodes.spin import run
+from agv_coord.sim.engine import warm_up
+
+
+class ConflictPredictor(SiteNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("conflict_predictor", **options)
+        self._settings = declare_settings(self, prediction=True)
+        warm_up()
+
+    def start(self, site: Site) -> None:
+        self._floor = Floor(site.lane_map, site.specs)
+        self._conflicts = self.publisher(topics.CONFLICTS)
+        self.subscribe(topics.SCHEDULE, self._on_schedule)
+
+    def _on_schedule(self, message: Any) -> None:
+        snapshot = read_snapshot(message)
+        conflicts = predict(self._floor, snapshot, self._settings)
+        self._conflicts.publish(conflicts_message(snapshot, conflicts))
+
+
+def main() -> int:
+    return run(ConflictPredictor)

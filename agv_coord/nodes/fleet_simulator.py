@@ -1,0 +1,139 @@
+"""Plays a scenario: its vehicles on the far side of a CAN bus, and its operator at the services."""
+
+import json
+import time
+from contextlib import ExitStack
+from typing import Any
+
+from agv_coord.errors import InputError
+from agv_coord.links.can.stations import simulated_stations
+from agv_coord.nodes import topics
+from agv_coord.nodes.base import CoordNode
+from agv_coord.nodes.can_bridge import bus_parameters
+from agv_coord.nodes.convert import seconds, stamp
+from agv_coord.nodes.pace import STEP, Pace
+from agv_coord.nodes.remote_operator import RemoteOperator
+from agv_coord.nodes.spin import Finished, run
+from agv_coord.sim.can_vehicles import CanVehicles
+from agv_coord.sim.engine import warm_up
+from agv_coord.sim.metrics import describe
+from agv_coord.sim.open_scenario import open_scenario
+from agv_coord.sim.trace import TraceWriter
+from agv_coord.sim.world import World
+
+_TASKS_LEFT = 3  # the exit status
+_OPTIMISER_WAIT = 10.0  # s of real time that a ready fleet waits for the optimiser's nodes
+_GIVE_UP = 10.0  # s for which all is at rest, with tasks left, before the run ends
+_LAST_WORD = 0.3  # s of real time for the summary to reach its readers
+
+
+class FleetSimulator(CoordNode):
+    """The scenario's time is 0 until the fleet has connected and its first tasks are accepted."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("fleet_simulator", **options)
+        self._opened = ExitStack()
+        name = self.parameter("scenario", "standard", "A scenario file, or a bundled example")
+        seed = self.parameter("seed", 0, "Of random tasks and faults", minimum=0)
+        speedup = self.parameter(
+            "speedup", 1.0, "Simulated seconds in a real one, at most", minimum=0.01
+        )
+        trace = self.parameter("trace", "", "A CSV file for the vehicles' true positions")
+        self._exit = self.parameter("exit_when_done", True, "End when the tasks or the time do")
+        bus, scenario = bus_parameters(self), open_scenario(name)
+        if speedup != 1 and not self.simulated_time:
+            raise InputError("fleet_simulator: parameter speedup: it needs use_sim_time")
+        warm_up()
+        self._world, self._pace = World(scenario, seed), Pace(speedup)
+        stations = simulated_stations(scenario.vehicles, bus)
+        self._vehicles = CanVehicles(self._world.fleet, stations, scenario.radio, seed)
+        self._opened.callback(self._vehicles.close)
+        self._trace = TraceWriter(trace, [s.id for s in scenario.vehicles]) if trace else None
+        if self._trace:
+            self._opened.callback(self._trace.close)
+        self._operator = RemoteOperator(self, self._world.note)
+        self._time = 1.0  # on /clock, where 0 means that there is none yet
+        self._heard = self._ticked = self._rested = self._busy = 0.0  # as the controller tells
+        self._ready_since: float | None = None
+        self._begun = self._over = False
+        self._clock_topic = self.publisher(topics.CLOCK) if self.simulated_time else None
+        self._summary = self.publisher(topics.SUMMARY)
+        self.subscribe(topics.AUTHORITIES, self._on_authorities)
+        self.subscribe(topics.STATUS, self._on_status)
+        self._timer = self.create_timer(STEP, self._connect, clock=self.steady_clock)
+
+    def destroy_node(self) -> None:
+        super().destroy_node()
+        self._opened.close()
+
+    def _connect(self) -> None:
+        """Vehicles stand and report, on a clock that runs only while a controller is there."""
+        if self._ready_since is None or not self._operator.connected or self._optimiser_awaited():
+            self._exchange(STEP if self._operator.connected else 0.0)
+            return
+        self._world.play(self._operator)
+        if self._operator.busy:  # the clock stands, so that these tasks are planned together
+            return
+        self.get_logger().info("the fleet is ready, and the scenario begins")
+        self._sample()
+        self._begun = True
+        self._replace_timer(max(self._pace.period, 0.002), self._advance)
+
+    def _optimiser_awaited(self) -> bool:
+        there = all(self.count_publishers(t.name) for t in (topics.CONFLICTS, topics.DECISIONS))
+        return not there and time.monotonic() < (self._ready_since or 0.0) + _OPTIMISER_WAIT
+
+    def _advance(self) -> None:
+        world = self._world
+        lag = self._time - (self._ticked if world.silent.all() else self._heard)
+        if not self._begun or not self._pace.allows(time.monotonic(), lag, self._operator.busy):
+            return
+        world.step(STEP)
+        world.play(self._operator)
+        self._exchange(STEP)
+        self._sample()
+        if not self._over and (world.finished or self._rested - self._busy > _GIVE_UP):
+            self._finish()
+
+    def _exchange(self, step: float) -> None:
+        """Frames go first, so that the bridge finds them when the clock wakes it."""
+        self._time = round(self._time + step, 6)
+        self._vehicles.exchange(self._time, self._world.silent)
+        if self._clock_topic:
+            self._clock_topic.publish(topics.CLOCK.type(clock=stamp(self._time)))
+
+    def _sample(self) -> None:
+        if self._trace:
+            self._trace.sample(self._world.now, self._world.fleet.poses, self._world.present)
+
+    def _on_authorities(self, message: Any) -> None:
+        """Only to keep pace. The vehicles know nothing but what comes over the bus."""
+        self._heard, self._ticked = seconds(message.heard), seconds(message.stamp)
+        self._advance()
+
+    def _on_status(self, message: Any) -> None:
+        if message.ready and self._ready_since is None:
+            self._ready_since = time.monotonic()
+        self._rested = seconds(message.stamp)
+        if not (self._begun and message.at_rest and self._world.uneventful):
+            self._busy = self._rested
+
+    def _finish(self) -> None:
+        self._over, summary = True, self._world.summary()
+        self._summary.publish(topics.SUMMARY.type(data=json.dumps(summary)))
+        print(describe(summary), flush=True)
+
+        def leave() -> None:
+            raise Finished(_TASKS_LEFT if summary["tasks_undone"] else 0)
+
+        if self._exit:
+            self._begun = False
+            self._replace_timer(_LAST_WORD, leave)
+
+    def _replace_timer(self, period: float, callback: Any) -> None:
+        self._timer.cancel()
+        self._timer = self.create_timer(period, callback, clock=self.steady_clock)
+
+
+def main() -> int:
+    return run(FleetSimulator)

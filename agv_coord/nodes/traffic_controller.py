@@ -1,0 +1,123 @@
+"""Takes tasks and the fleet's state, and grants authority."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agv_coord.control.controller import LOOKAHEAD, ROUTINGS, Controller
+from agv_coord.control.journal import Journal
+from agv_coord.lanes.floor import Floor
+from agv_coord.links.link import HEARD_FOR
+from agv_coord.nodes import convert, topics
+from agv_coord.nodes.base import SiteNode
+from agv_coord.nodes.columns import Malformed
+from agv_coord.nodes.consultation import Consultation
+from agv_coord.nodes.controller_claim import Claim
+from agv_coord.nodes.controller_health import Health
+from agv_coord.nodes.controller_services import offer_services
+from agv_coord.nodes.site import Site
+from agv_coord.nodes.spin import run
+from agv_coord.sim.engine import warm_up
+
+_TICK = 0.1  # s; reports start a tick at once, and the timer only stands in for them
+
+
+class TrafficController(SiteNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("traffic_controller", **options)
+        self._journal: Journal | None = None
+        self._routing = self.parameter(
+            "routing", "fixed", "Whether vehicles may leave their routes", choices=ROUTINGS
+        )
+        path = self.parameter("journal", "", "The journal file; empty: one in the ROS home folder")
+        self._lookahead = self.parameter(
+            "lookahead", LOOKAHEAD, "s of driving granted beyond the braking distance", minimum=0.1
+        )
+        self._status_period = self.parameter(
+            "status_period", 0.2, "s between messages on fleet_status", minimum=_TICK
+        )
+        self._journal_path = Path(path) if path else _default_journal(self.get_namespace())
+        self._heard, self._ticked, self._shown = 0.0, -math.inf, -math.inf
+        self._claim = Claim(self)
+        warm_up()
+
+    def start(self, site: Site) -> None:
+        self._floor = Floor(site.lane_map, site.specs)
+        self._seen = np.full((len(site.fleet), 2), -1)  # each vehicle's last boot and counter
+        self._opening = self.create_timer(_TICK, self._open, clock=self.steady_clock)
+
+    def destroy_node(self) -> None:
+        if self._journal:
+            self._journal.close()
+        super().destroy_node()
+
+    def _open(self) -> None:
+        # Simulated time reads 0 until the first /clock, which would be a step back after a restart.
+        if not (self._claim.take() and self.now()):
+            return
+        self._opening.cancel()
+        self._journal = Journal(self._journal_path, self._floor)
+        self._controller = Controller(self._floor, self._routing, self._journal, self._lookahead)
+        self._authorities = self.publisher(topics.AUTHORITIES)
+        self._task_states = self.publisher(topics.TASK_STATES)
+        self._status = self.publisher(topics.STATUS)
+        self._consultation = Consultation(self, self._controller)
+        offer_services(self, self._controller)
+        self.subscribe(topics.FLEET_STATE, self._on_state)
+        self.create_timer(_TICK, self._on_timer)
+        self.create_timer(1.0, Health(self, self._controller).tell)
+        self.get_logger().info(f"in control, with the journal {self._journal_path}")
+
+    def _on_state(self, message: Any) -> None:
+        reports, now = convert.read_reports(message), self.now()
+        vehicles = reports["vehicle"]
+        if len(message.age) != len(reports) or not np.isin(vehicles, range(len(self._seen))).all():
+            raise Malformed("it does not fit this fleet")
+        # The state repeats a silent vehicle's last report, which is no sign of life.
+        marks = np.column_stack([reports["boot"], reports["counter"]])
+        fresh = (marks != self._seen[vehicles]).any(axis=1) & (np.array(message.age) < HEARD_FOR)
+        self._seen[vehicles] = marks
+        self._controller.observe(reports[fresh], now)
+        self._heard = convert.seconds(message.stamp)
+        self._tick(now)
+
+    def _on_timer(self) -> None:
+        if (now := self.now()) - self._ticked > 1.75 * _TICK:
+            self._tick(now)
+
+    def _tick(self, now: float) -> None:
+        self._ticked = now
+        self._controller.plan(now)
+        authorities = self._controller.grant(now)
+        self._authorities.publish(convert.authorities_message(authorities, now, self._heard))
+        self._consultation.publish(now)
+        for state in self._controller.task_changes():
+            self._task_states.publish(convert.task_state_message(state))
+        if now - self._shown > self._status_period - _TICK / 4:
+            self._shown = now
+            self._status.publish(self._status_message(now))
+
+    def _status_message(self, now: float) -> Any:
+        controller = self._controller
+        return topics.STATUS.type(
+            stamp=convert.stamp(now),
+            vehicles=[convert.vehicle_status_message(each) for each in controller.status(now)],
+            closed_lanes=sorted(controller.closed_lanes),
+            paused=bool(controller.paused),
+            ready=bool(controller.ready),
+            at_rest=bool(controller.at_rest),
+        )
+
+
+def _default_journal(namespace: str) -> Path:
+    """Fleets that can run side by side get different files."""
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
+    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+    return home / "agv_coord" / f"domain{domain}" / namespace.strip("/") / "journal.sqlite"
+
+
+def main() -> int:
+    return run(TrafficController)

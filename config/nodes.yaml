@@ -1,0 +1,34 @@
+# The defaults of the parameters that are not launch arguments. docs/nodes.md describes each.
+# To change some, put them in a file of this shape and give it to a launch file as params:=FILE.
+
+/**/traffic_controller:
+  ros__parameters:
+    lookahead: 1.5
+    status_period: 0.2
+
+/**/conflict_predictor:
+  ros__parameters:
+    horizon: 200.0
+    safe_margin: 1.0
+    safe_distance: 0.0
+
+/**/decision_maker:
+  ros__parameters:
+    deadline: 0.2
+    cluster: 48
+    particles: 12
+    iterations: 25
+    inertia: 0.6
+    cognitive: 1.5
+    social: 1.5
+    upper_bound: 0.5
+    lower_bound: -0.5
+    last_acceptance: 0.6
+    mutation: 4.0
+    rounds: 600
+    group: 6
+    threads: 2
+
+/**/visualizer:
+  ros__parameters:
+    level: ""
