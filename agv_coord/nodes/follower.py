@@ -20,6 +20,7 @@ _PERIOD = 0.05  # s
 class FollowerNode(CoordNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("follower", **options)
+        self._commands: Any = None
         limits = {
             limit.name: self.parameter(
                 limit.name, getattr(Limits, limit.name), limit.metadata["help"], minimum=0.01
@@ -43,7 +44,8 @@ class FollowerNode(CoordNode):
         self.create_timer(_PERIOD, self._steer)
 
     def destroy_node(self) -> None:
-        self._command(0.0, 0.0)
+        if self._commands:  # not if a parameter was refused
+            self._command(0.0, 0.0)
         super().destroy_node()
 
     def _on_pose(self, frame: str, at: Point, heading: float) -> None:

@@ -35,12 +35,7 @@ class LinkNode(SiteNode):
         super().destroy_node()
 
     def _send(self, link: Link, message: Any) -> None:
-        try:
-            authorities = read_authorities(message)
-        except ValueError as error:
-            self.warn(f"ignored an authorities message: {error}")
-            return
-        link.send(authorities, self.now())
+        link.send(read_authorities(message), self.now())
         self._poll(link)
 
     def _poll(self, link: Link) -> None:

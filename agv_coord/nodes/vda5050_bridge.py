@@ -2,10 +2,14 @@
 
 from typing import Any
 
+from agv_coord.lanes.floor import Floor
 from agv_coord.links.link import Link
+from agv_coord.links.vda5050 import horizon
 from agv_coord.links.vda5050.broker import load_broker
 from agv_coord.links.vda5050.link import Vda5050Link
+from agv_coord.nodes import topics
 from agv_coord.nodes.link_node import LinkNode
+from agv_coord.nodes.schedule import read_snapshot
 from agv_coord.nodes.site import Site
 from agv_coord.nodes.spin import run
 
@@ -21,7 +25,15 @@ class Vda5050Bridge(LinkNode):
         fleet = {
             number: entry for number, entry in enumerate(site.fleet) if entry.link == "vda5050"
         }
-        return Vda5050Link(fleet, site.lane_map, self._broker)
+        floor = Floor(site.lane_map, site.specs)
+        horizon.warm_up(floor)
+        link = Vda5050Link(fleet, site.lane_map, self._broker)
+
+        def foresee(schedule: Any) -> None:
+            link.foresee(horizon.planned_points(floor, read_snapshot(schedule), fleet))
+
+        self.subscribe(topics.SCHEDULE, foresee)
+        return link
 
 
 def main() -> int:

@@ -45,9 +45,10 @@ class Vda5050Link:
             if vehicle := self._vehicles.get(authority.vehicle):
                 vehicle.receive(authority)
 
-    def foresee(self, vehicle: int, plan: np.ndarray) -> None:
-        """Set the POINTs that a vehicle is to drive, from no later than its authority's end."""
-        self._vehicles[vehicle].plan = plan
+    def foresee(self, plans: Mapping[int, np.ndarray]) -> None:
+        """Set the POINTs that vehicles are to drive, from no later than their authority's end."""
+        for number, plan in plans.items():
+            self._vehicles[number].plan = plan
 
     def poll(self, now: float) -> np.ndarray:
         heard = set()
