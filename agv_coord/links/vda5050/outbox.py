@@ -2,16 +2,24 @@
 
 import json
 import math
-import uuid
+import re
 from collections import Counter, deque
 from collections.abc import Callable
 from datetime import datetime, timezone
 from typing import Any
 
 from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.pose_course import next_serial
 from agv_coord.links.vda5050.state import State
 
 REPEAT = 0.8  # s to wait for an answer, since these topics are best effort
+_ACTION_ID = re.compile(r"agv_coord\.(\d{1,20})\.(\w+)")
+
+
+def last_asked(state: State, *actions: str) -> str:
+    """Which of these a state shows as the last to have come from this bridge or an earlier one."""
+    found = filter(None, map(_ACTION_ID.fullmatch, state.answered | state.running))
+    return max(((int(m[1]), m[2]) for m in found if m[2] in actions), default=(0, ""))[1]
 
 
 class Outbox:
@@ -20,6 +28,7 @@ class Outbox:
     def __init__(self, entry: FleetEntry, publish: Callable[[str, str], None]) -> None:
         self._entry = entry
         self._publish = publish
+        self._serial = 0
         self._headers: Counter[str] = Counter()
         self._asked: dict[str, deque[str]] = {}  # ids of recent actions, by their type
         self._asked_at: dict[str, float] = {}
@@ -43,7 +52,8 @@ class Outbox:
             return
         if state and action != "stateRequest" and not state.running.isdisjoint(asked):
             return
-        asked.append(str(uuid.uuid4()))
+        self._serial = next_serial(self._serial)
+        asked.append(f"agv_coord.{self._serial}.{action}")
         self._asked_at[action] = now
         blocking = "NONE" if action == "stateRequest" else "HARD"
         fields = {"actionType": action, "actionId": asked[-1], "blockingType": blocking}

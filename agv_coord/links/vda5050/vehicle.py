@@ -45,7 +45,10 @@ class Vehicle:
     def receive(self, authority: Authority) -> None:
         course = self._course
         if authority.boot != self._boot or self._lost or is_late(authority, course, self._coming):
-            self._pause.hold |= authority.hold  # stopping is always safe
+            # Stopping is always safe. A lost vehicle may have to drive on to finish a cancel,
+            # and until then the controller can only name its old boot.
+            if authority.hold or self._lost:
+                self._pause.hold = authority.hold
             return
         self._pause.hold = authority.hold
         if course and authority.epoch == course.epoch:
@@ -105,7 +108,7 @@ class Vehicle:
 
     def problem(self) -> str:
         if self._state and self._lost and self._position:
-            return "is being stopped, as it does not hold the order that it should"
+            return self.fault() or "is being stopped, as it does not hold the order that it should"
         return self.fault() or self._refusal
 
     def act(self, now: float) -> None:
