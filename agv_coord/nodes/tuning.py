@@ -1,5 +1,6 @@
 """Node parameters from files: the defaults in config/, and a user's changes to them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import yaml
@@ -10,7 +11,12 @@ from agv_coord.files.yaml_file import read_yaml
 
 Parameters = dict[str, dict[str, Any]]  # by node, then by name
 
-_READERS = {bool: Field.flag, int: Field.integer, float: Field.number, str: Field.text}
+_READERS: dict[type, Callable[[Field], Any]] = {
+    bool: Field.flag,
+    int: Field.integer,
+    float: Field.number,
+    str: Field.text,
+}
 
 
 def default_parameters() -> Parameters:
