@@ -155,6 +155,17 @@ def test_a_claim_to_points_that_were_never_granted_frees_nothing(make):
     assert frames.unpack_grant(grant.data).hold
 
 
+def test_a_removed_vehicle_is_stopped_and_still_heard_by_a_restarted_link(make):
+    rig = make().meet()
+    rig.grant(along_x(1, 9))
+    rig.run(2)
+    rig.restart_link()
+    rig.reports.clear()
+    rig.grant(along_x(), hold=True)
+    rig.run(10)
+    assert rig.x < 3 and len(rig.reports) > 90
+
+
 @pytest.mark.parametrize("own_boot", [True, False], ids=["another boot", "the same boot"])
 def test_two_vehicles_at_one_address_are_stopped_and_keep_the_first_ones_place(make, own_boot):
     rig = make().meet()

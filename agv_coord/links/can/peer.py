@@ -120,6 +120,8 @@ class Peer:
         authority, report = self._authority, self._report
         if authority is None or report is None:
             return False
+        if authority.hold and not len(authority.points):
+            return False  # a bare order to stop does not say what was granted before it
         current = (authority.boot, authority.epoch) == (report.boot, self._epoch)
         return current and self._reached + report.ahead > self._granted
 

@@ -19,6 +19,8 @@ LATELY = 5.0  # s for which a passing fault stays in the health
 
 _BUS_OFF = 0x40  # in the identifier of a SocketCAN error frame
 _QUEUE = 8192  # frames each way; the protocol repeats what is lost
+_TURN = 64  # frames that a port's thread reads before it sends, so that a flood delays no grant
+_PATIENCE = 0.1  # s that a driver may wait for room to send
 _WAIT = 0.004  # s that a port's thread waits for the bus
 
 
@@ -29,7 +31,9 @@ def open_bus(settings: BusSettings) -> can.BusABC:
     # Adapters such as Kvaser's and Vector's number their channels.
     numbered = channel.isascii() and channel.isdigit()
     return can.Bus(
-        int(channel) if numbered else channel, settings.interface, bitrate=settings.bitrate
+        channel=int(channel) if numbered else channel,
+        interface=settings.interface,
+        bitrate=settings.bitrate,
     )
 
 
@@ -55,7 +59,7 @@ class Port:
         self._bus: can.BusABC | None = None
         self._inbox: deque[Frame] = deque(maxlen=_QUEUE)
         self._outbox: deque[Frame] = deque()
-        self._failure = "not open yet"
+        self._failure = "it is still being opened"
         self._retry_at = -math.inf
         self._stuck_since = math.inf
         self._error_frame_at = -math.inf
@@ -104,19 +108,19 @@ class Port:
         return now
 
     def _service(self, now: float) -> None:
-        self._receive(now, 0.0)
+        self._receive(now, 0.0, _QUEUE)
 
     def _flush(self, now: float) -> None:
         self._transmit(now)
 
-    def _receive(self, now: float, wait: float) -> None:
+    def _receive(self, now: float, wait: float, most: int) -> None:
         if self._reopen and self.connected:
             self._drop("reopening it, because no vehicle is heard", now)
         self._reopen = False
         try:
             if self._bus is None and now >= self._retry_at:
                 self._bus = open_bus(self.settings)
-            for _ in range(_QUEUE):
+            for _ in range(most):
                 if self._bus is None or (message := self._bus.recv(wait)) is None:
                     break
                 wait = 0.0
@@ -138,7 +142,7 @@ class Port:
             if isinstance(bus, LocalBus) and outbox:
                 bus.send_all([_message(outbox.popleft()) for _ in range(len(outbox))])
             while outbox:
-                bus.send(_message(outbox[0]), timeout=_WAIT * 25)
+                bus.send(_message(outbox[0]), timeout=_PATIENCE)
                 outbox.popleft()
                 self._stuck_since = math.inf
         except Exception as error:
@@ -180,7 +184,7 @@ class ThreadedPort(Port):
 
     def _run(self) -> None:
         while not self._closing.wait(0.0 if self.connected else RETRY / 10):
-            self._receive(time.monotonic(), _WAIT)
+            self._receive(time.monotonic(), _WAIT, _TURN)
             self._transmit(time.monotonic())
         super().close()
 

@@ -1,0 +1,85 @@
+"""The real controller steers vehicles through frames alone, judged on true positions."""
+
+import math
+import uuid
+from dataclasses import replace
+from pathlib import Path
+
+import can
+import pytest
+from links.can_page_vehicle import PageVehicle
+
+from agv_coord.control.controller import Controller
+from agv_coord.control.tasks import Phase
+from agv_coord.files.bundled import config_path
+from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.can.link import CanLink
+from agv_coord.links.can.stations import BusSettings, simulated_stations
+from agv_coord.sim.generate import grid_map, random_scenario
+from agv_coord.sim.scenario import Event, EventKind, Radio
+from agv_coord.sim.scenario_file import load_scenario
+from benchmarks.can_load import CanRun, measure
+
+CLEAR = 1.2 - 0.003  # two radii and the margin, less the frames' rounding
+
+
+def test_forty_busy_vehicles_use_under_half_of_the_bus():
+    result = measure(vehicles=40, seconds=40, policy="priority")
+    assert result["report_frames_a_second"] == 40 * 10 * 3
+    assert result["path_frames_a_second"] > 30 and result["tasks_done"] > 10
+    assert result["busiest_second_load"] < 0.5
+    assert result["min_separation"] >= CLEAR
+
+
+def test_vehicles_written_from_the_page_swap_ends_through_a_siding_a_reboot_and_a_pause():
+    scenario = load_scenario(Path(__file__).parents[1] / "cases/siding_swap.yaml")
+    settings = BusSettings("virtual", uuid.uuid4().hex)
+    controller = Controller(Floor(scenario.lane_map, scenario.vehicles))
+    link = CanLink(simulated_stations(scenario.vehicles, settings))
+    for _, task in scenario.tasks:
+        controller.submit(task, 0.0)
+    with can.Bus(settings.channel, "virtual") as one, can.Bus(settings.channel, "virtual") as two:
+        a = PageVehicle(one, config_path("agv_coord.dbc"), 1, 0xFFFFFF, 0.0, 0.0)
+        b = PageVehicle(two, config_path("agv_coord.dbc"), 2, 0x123456, 24.0, 0.0)
+        for step in range(600):
+            now = step / 10
+            if step == 47:
+                b.start(boot=0)
+            if step in (100, 130):
+                controller.pause(step == 100)
+            a.tick(), b.tick()
+            controller.observe(link.poll(now), now)
+            controller.plan(now)
+            link.send(controller.grant(now), now)
+            assert math.dist((a.x, a.y), (b.x, b.y)) >= CLEAR
+            assert not 103 < step < 130 or a.speed == b.speed == 0
+    link.close()
+    assert [state.phase for state in controller.task_states()] == [Phase.DONE] * 2
+    assert (a.x, a.y, b.x, b.y) == pytest.approx((24, 0, 0, 0))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fleet_finishes_on_a_bad_radio_through_reboots_and_restarts_of_the_link(tmp_path, seed):
+    spec = VehicleSpec("", speed=1.5, acceleration=1.0)
+    scenario = replace(
+        random_scenario(grid_map(4, spacing=5.0), 5, 15, spec, seed),
+        radio=Radio(loss=0.1, repeat=0.1, delay=0.3),
+        events=(
+            Event(6.0, EventKind.REBOOT, ("1",)),
+            Event(8.0, EventKind.SILENCE, ("2",), 6.0),
+            Event(9.0, EventKind.REBOOT, ("2",)),
+            Event(12.0, EventKind.STALL, ("3",), 8.0),
+        ),
+        time_limit=400.0,
+    )
+    run = CanRun(scenario, BusSettings("local", str(tmp_path / "bus")), "priority")
+    while not run.world.finished:
+        if run.world.now % 11 == 10:
+            run.link.close()
+            run.link = CanLink(run.stations)
+        run.tick()
+    run.close()
+    summary = run.world.summary()
+    assert summary["tasks_done"] == 15 and summary["min_separation"] >= CLEAR
+    assert run.controller.counts["alarms"] == 0
