@@ -13,6 +13,7 @@ from agv_coord.errors import CoordError
 # imports nothing heavy until it runs.
 COMMANDS: tuple[str, ...] = (
     "simulate",
+    "compare",
     "map",
     "can",
     "fleet",

@@ -19,22 +19,23 @@ _MOST_NAMES = 500  # each text is an object of its own in rviz
 
 def floor_markers(lane_map: LaneMap, level: str, closed: Collection[int], unit: float) -> list[Any]:
     """Sizes are in `unit`, a vehicle's radius."""
-    lanes = {
-        i: tracks(lane_map, lane)
+    lanes: dict[int, list[Line]] = {
+        i: [*tracks(lane_map, lane)]
         for i, lane in enumerate(lane_map.lanes)
         if lane_map.vertices[lane.start].level == level
     }
     centre, size = extent(lane_map, level)
     # rviz publishes a click only where it hits something, so the lanes lie on a slab.
-    found = [markers.slab("floor", 0, Marker.CUBE, centre, np.add(size, 8 * unit), _FLOOR, -1)]
+    size = [side + 8 * unit for side in size]
+    found = [markers.slab("floor", 0, Marker.CUBE, centre, size, _FLOOR, -1)]
     for kind, colour in _LANES.items():
         lines = [line for i in lanes if lane_map.lanes[i].kind is kind for line in lanes[i]]
         if kind is not LaneKind.TWO_WAY:
-            lines += [markers.arrow_head(*_middle(line), 1.2 * unit) for line in lines]
-        found.append(markers.lines(f"{kind.value} lanes", lines, colour, 0.4 * unit, 0))
+            lines += [markers.arrow_head(*_middle(line), 1.6 * unit) for line in lines]
+        found.append(markers.lines(f"{kind.value} lanes", lines, colour, 0.6 * unit, 0))
     shut = [line for i in closed for line in lanes.get(i, ())]
     shut += [markers.cross(_middle(line)[0], 1.4 * unit) for line in shut]
-    found.append(markers.lines("closed lanes", shut, _CLOSED, 0.5 * unit, 1))
+    found.append(markers.lines("closed lanes", shut, _CLOSED, 0.6 * unit, 1))
     return found + _names(lane_map, level, unit)
 
 

@@ -16,7 +16,7 @@ from agv_coord.nodes import markers
 from agv_coord.nodes.markers import Line
 from agv_coord.plan.snapshot import Snapshot, step_bounds
 
-_INK, _DARK, _FAULT, _ROUTE, _GRANTED = 0xE8EDF4, 0x121821, 0xF26D3D, 0x3D7BB0, 0x27B58C
+_INK, _DARK, _FAULT, _ROUTE, _GRANTED = 0xE8EDF4, 0x121821, 0xF26D3D, 0x8FD0FF, 0x27B58C
 _ACTIVITIES = {  # the replay page's colours
     Activity.DRIVING: 0x3D9BE0,
     Activity.WAITING: 0xF2B632,

@@ -32,6 +32,7 @@ class Recorder(SiteNode):
         self._path = Path(self.parameter("report", "replay.html", "The replay page to write"))
         check_writable(self._path)
         self._writer = ThreadPoolExecutor(1)  # other nodes may share this node's thread
+        self._saving: Future[bool] | None = None
         self._list_tasks = self.client(topics.LIST_TASKS)
         self._listed = False
         self._whole_run = True
@@ -51,11 +52,12 @@ class Recorder(SiteNode):
 
     def destroy_node(self) -> None:
         if self._run:
-            saving, self._run = self._save(), None
+            self._save()
+            self._run = None
             self._writer.shutdown()
-            if saving is None and self._whole_run:
+            if self._saving is None:
                 self.warn(f"no controller was heard, so {self._path} is not written")
-            elif saving and saving.result():
+            elif self._saving.result():
                 self.get_logger().info(f"wrote {self._path}")
         super().destroy_node()
 
@@ -97,11 +99,10 @@ class Recorder(SiteNode):
         self._listed = True
         self._run.catch_up(map(read_task_state, future.result().tasks))
 
-    def _save(self) -> "Future[bool] | None":
-        if not (self._run and self._run.duration):
-            return None
-        keep, self._keep_earlier = self._keep_earlier, False
-        return self._writer.submit(self._write, self._run.copy(), keep)
+    def _save(self) -> None:
+        if self._run and self._run.duration:
+            keep, self._keep_earlier = self._keep_earlier, False
+            self._saving = self._writer.submit(self._write, self._run.copy(), keep)
 
     def _write(self, run: recording.Recorder, keep_earlier: bool) -> bool:
         """A full disk is reported and tried again: it must not stop the fleet."""

@@ -16,7 +16,18 @@ from agv_coord.report.page_data import page_data
 from agv_coord.report.recording import Recorder
 
 _SOURCE = Path(__file__).with_name("page")
-_SCRIPTS = ("model", "marks", "heat", "floor", "stage", "timeline", "panels", "main")
+_SCRIPTS = (
+    "model",
+    "marks",
+    "labels",
+    "heat",
+    "floor",
+    "traffic",
+    "stage",
+    "timeline",
+    "panels",
+    "main",
+)
 
 
 def check_writable(path: str | Path) -> None:

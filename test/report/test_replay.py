@@ -1,9 +1,11 @@
 import io
+import json
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from agv_coord.cli.main import main
 from agv_coord.errors import InputError
 from agv_coord.report.recording import Recorder
 from agv_coord.report.replay import check_writable, write_replay
@@ -91,7 +93,7 @@ def test_scrubbing_moves_the_vehicles_and_a_click_on_one_gives_its_reason(show, 
     assert waiting[1] > driving[1] + 20  # it is south of the junction, and north is up
     page.mouse.click(*waiting)
     assert text(page, "#reason") == "junction is taken"
-    assert "Waits for first, which is driving." in text(page, "#detail")
+    assert "Vehicle first is driving." in text(page, "#detail")
     assert "Task north to N" in text(page, "#detail")
 
 
@@ -148,7 +150,7 @@ def test_hostile_names_stay_text(show, record_crossing):
     page.click("#next-wait")
     assert text(page, "h1") == HOSTILE
     assert text(page, "#reason") == HOSTILE + "junction is taken"
-    assert "Waits for __proto__" in text(page, "#detail")
+    assert "Vehicle __proto__ is driving." in text(page, "#detail")
     assert HOSTILE + "second" in text(page, "#standing")
     assert HOSTILE + "no way up" in text(page, "#undone")
     page.click("#worst button")
@@ -164,6 +166,20 @@ def test_runs_stand_side_by_side(show, record_crossing):
     assert text(page, "#timeline-title") == "Timeline of refined"
     page.click(".floor:nth-child(1) button")
     assert text(page, "#worst") == "X4.0 s"
+
+
+def test_compare_replays_real_runs_with_the_controllers_reasons(tmp_path, open_page, capsys):
+    words = ["--policies", "priority", "refined", "--report", str(tmp_path / "runs.html")]
+    assert main(["compare", "siding", "--json", *words]) == 0
+    waiting = json.loads(capsys.readouterr().out)["runs"][1]["waiting"]
+    page = open_page(tmp_path / "runs.html")
+    assert page.locator(".floor canvas").count() == 2
+    assert f"Total waiting{waiting:.1f} s" in text(page, "#figures")
+    reasons = set()
+    for _ in range(3):
+        page.click("#next-wait")
+        reasons |= set(drawn(page).locator("#reason").all_text_contents())
+    assert any("for vehicle" in reason for reason in reasons)
 
 
 def test_a_recording_of_nothing_still_opens(show, record_crossing):

@@ -1,7 +1,4 @@
-// Drawing one run on its map: the floor, which changes rarely, and the traffic on it.
-
-const TRAIL_SECONDS = 5;
-const MOST_LABELS = 120;
+// Drawing the lanes and vertices of one level.
 
 function trace(pen, view, points) {
   points.forEach((point, i) => pen[i ? "lineTo" : "moveTo"](...view.toScreen(point)));
@@ -17,17 +14,6 @@ function stroke(pen, name, width, dash = []) {
   pen.setLineDash(dash);
   pen.stroke();
   pen.setLineDash([]);
-}
-
-function drawLabel(pen, text, x, y, name) {
-  Object.assign(pen, {
-    strokeStyle: colour("floor"),
-    fillStyle: colour(name),
-    lineWidth: 3,
-    lineJoin: "round",
-  });
-  pen.strokeText(text, x, y);
-  pen.fillText(text, x, y);
 }
 
 function arrowHead(pen, [x, y], angle, size) {
@@ -79,7 +65,7 @@ function drawLanes(pen, view, lanes) {
 function drawVertices(pen, view, vertices) {
   const shown = vertices.filter((vertex) => view.shows(vertex));
   const room = Math.sqrt((view.width * view.height) / shown.length); // px between them
-  const taken = new Set();
+  const labels = new Labels(pen, view);
   for (const vertex of shown) {
     const [x, y] = view.toScreen(vertex);
     pen.fillStyle = colour("lane-mark");
@@ -95,24 +81,8 @@ function drawVertices(pen, view, vertices) {
       circle(pen, x, y, Math.max(1.3, view.laneWidth * 0.22));
       pen.fill();
     }
-    if (
-      room > 110 &&
-      claim(taken, x + 8, y + 13, pen.measureText(shorten(vertex.name, 18)).width)
-    ) {
-      drawLabel(pen, shorten(vertex.name, 18), x + 8, y + 13, "soft");
-    }
+    if (room > 110) labels.draw(shorten(vertex.name, 18), [x, y], 5, "soft", -1);
   }
-}
-
-// Take the screen space for one line of text, unless another label has some of it.
-function claim(taken, x, y, width) {
-  const cells = [];
-  for (let column = x >> 3; column <= (x + width) >> 3; column++) {
-    for (let row = (y - 4) >> 3; row <= (y + 4) >> 3; row++) cells.push(`${column} ${row}`);
-  }
-  if (cells.some((cell) => taken.has(cell))) return false;
-  for (const cell of cells) taken.add(cell);
-  return true;
 }
 
 function drawScale(pen, view) {
@@ -137,85 +107,4 @@ function drawClosed(pen, view, lanes) {
     }
   }
   stroke(pen, "fault", 2.5);
-}
-
-// What the chosen vehicle goes on to drive, and its goal.
-function drawRoute(pen, view, data, run, vehicle, time) {
-  const task = run.task(vehicle, time);
-  const goal = data.vertexByName.get(task?.goal);
-  if (!goal) return;
-  pen.beginPath();
-  trace(pen, view, run.path(vehicle, time, task.until));
-  stroke(pen, "accent", 2.5, [1, 5]);
-  const [x, y] = view.toScreen(goal);
-  circle(pen, x, y, 6);
-  stroke(pen, "accent", 2.5);
-  drawLabel(pen, shorten(goal.name, 24), x + 10, y - 10, "accent");
-}
-
-function drawWait(pen, from, to) {
-  const angle = Math.atan2(to.at[1] - from.at[1], to.at[0] - from.at[0]);
-  const gap = Math.hypot(to.at[1] - from.at[1], to.at[0] - from.at[0]) - to.radius - 2;
-  if (gap < from.radius + 4) return;
-  const tip = [from.at[0] + gap * Math.cos(angle), from.at[1] + gap * Math.sin(angle)];
-  pen.beginPath();
-  pen.moveTo(...from.at);
-  pen.lineTo(...tip);
-  stroke(pen, "ink", 1.2, [3, 4]);
-  pen.beginPath();
-  arrowHead(pen, tip, angle, 6);
-  stroke(pen, "ink", 1.4);
-}
-
-// The vehicles on the level that is shown, with their places on the screen.
-function placeVehicles(view, data, run, { time, level }) {
-  const least = Math.min(
-    9,
-    Math.max(3, Math.min(view.width, view.height) / Math.sqrt(data.fleet.length) / 11),
-  );
-  return data.fleet.flatMap((spec, vehicle) => {
-    const span = run.span(vehicle, time);
-    const look = LOOKS[span.activity];
-    if (spec.level !== level || look.hidden) return [];
-    const pose = run.pose(vehicle, time);
-    const radius = Math.max(least, spec.radius * view.scale);
-    return [{ vehicle, id: spec.id, span, look, pose, radius, at: view.toScreen(pose) }];
-  });
-}
-
-function drawTraffic(pen, view, data, run, state) {
-  const { time, level } = state;
-  const placed = new Map(placeVehicles(view, data, run, state).map((each) => [each.vehicle, each]));
-  const shown = [...placed.values()].filter(({ pose }) => view.shows(pose));
-  const chosen = placed.get(state.vehicle);
-  const closed = run.closedLanes(time).map((lane) => data.lanes[lane]);
-  drawClosed(
-    pen,
-    view,
-    closed.filter((lane) => lane.level === level),
-  );
-  pen.beginPath();
-  for (const { vehicle } of shown) trace(pen, view, run.path(vehicle, time - TRAIL_SECONDS, time));
-  pen.globalAlpha = 0.4;
-  stroke(pen, "driving", view.laneWidth);
-  pen.globalAlpha = 1;
-  if (chosen) drawRoute(pen, view, data, run, chosen.vehicle, time);
-  for (const each of placed.values()) {
-    if (placed.has(each.span.other)) drawWait(pen, each, placed.get(each.span.other));
-  }
-  for (const { look, at, radius, pose } of shown)
-    drawVehicle(pen, look, ...at, radius, pose.heading);
-  if (chosen) {
-    circle(pen, ...chosen.at, chosen.radius + 3.5);
-    stroke(pen, "ink", 2);
-  }
-  const taken = new Set();
-  pen.font = "600 11px system-ui, sans-serif";
-  for (const { id, at, radius } of [
-    ...(chosen ? [chosen] : []),
-    ...(shown.length > MOST_LABELS ? [] : shown),
-  ]) {
-    const [text, x, y] = [shorten(id, 14), at[0] + radius * 0.8 + 4, at[1] - radius * 0.8 - 5];
-    if (claim(taken, x, y, pen.measureText(text).width)) drawLabel(pen, text, x, y, "ink");
-  }
 }

@@ -23,6 +23,7 @@ class Player {
     this.change = this.change.bind(this);
     this.stage = new Stage(data, this.state, this.change);
     this.timeline = new Timeline(data, this.state, this.change);
+    this.stage.chooseLayout();
     byId("level").append(
       ...data.levels.map((name) => new Option(`${name || "Unnamed level"} (${crowd(name)})`, name)),
     );
@@ -114,7 +115,7 @@ class Player {
     const { state, data, change } = this;
     const seek = (seconds) => (event) =>
       change({ time: state.time + seconds * (event.shiftKey ? 10 : 1) });
-    const zoom = (factor) => () => this.look((view) => view.zoomBy(factor));
+    const zoom = (factor) => () => this.look(() => this.stage.zoomBy(factor));
     const pan = (right, down) => () => this.look((view) => view.pan(right * PAN, down * PAN));
     return {
       " ": () => this.toggle(),

@@ -14,6 +14,7 @@ const LOOKS = {
   waiting: { name: "Waiting", colour: "waiting", sign: "bars", bar: 1, loses: true },
   side_step: {
     name: "Side-stepping",
+    usually: "Goes out of its way so that another can pass",
     colour: "side-step",
     sign: "hook",
     bar: 1,

@@ -90,6 +90,7 @@ function chainLine(data, chain) {
 
 function detail(data, [span, ...others], task) {
   const look = LOOKS[span.activity];
+  const reason = span.reason || (look.loses && (look.usually ?? "The controller gave no reason"));
   const lines = [
     element(
       "p",
@@ -97,7 +98,7 @@ function detail(data, [span, ...others], task) {
       icon(look),
       `${look.name} for ${lengthText(span.end - span.start)}`,
     ),
-    span.reason && element("p", { id: "reason" }, span.reason),
+    reason && element("p", { id: "reason" }, reason),
     others.length && chainLine(data, others),
     soft("p", `From ${clockText(span.start, true)} to ${clockText(span.end, true)}`),
     task && soft("p", "Task ", nameOf(task.id), " to ", nameOf(task.goal)),

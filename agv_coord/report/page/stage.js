@@ -68,10 +68,17 @@ class Stage {
     this.view = new View(data.fleet.reduce((least, spec) => Math.min(least, spec.radius), 0.5));
     this.panels = data.runs.map((run, i) => this.addPanel(run, i));
     this.fit();
-    const [wide, high] = this.view.size;
-    document
-      .querySelector("main")
-      .classList.toggle("tall", data.runs.length < 2 && wide < 1.5 * high);
+  }
+
+  // The timeline goes under the map or beside it, whichever shows the map larger.
+  chooseLayout() {
+    const { classList } = document.querySelector("main");
+    const [under, beside] = [false, true].map((tall) => {
+      classList.toggle("tall", tall);
+      this.arrange();
+      return this.view.scale;
+    });
+    classList.toggle("tall", beside > under);
   }
 
   addPanel(run, index) {
@@ -126,6 +133,13 @@ class Stage {
     this.vertices = this.data.vertices.filter((vertex) => vertex.level === this.level);
     const corners = this.lanes.flatMap((lane) => lane.tracks.flat()).map(([x, y]) => ({ x, y }));
     this.view.fit([...this.vertices, ...corners]);
+  }
+
+  // Zoom about the chosen vehicle if it is in sight, or else about the middle.
+  zoomBy(factor) {
+    const { view, state } = this;
+    const pose = state.vehicle >= 0 && this.data.runs[state.run].pose(state.vehicle, state.time);
+    view.zoomBy(factor, ...(pose && view.shows(pose) ? view.toScreen(pose) : []));
   }
 
   centreOn({ x, y }, zoom = 1) {
