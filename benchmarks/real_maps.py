@@ -66,9 +66,8 @@ def run(scenario: Scenario, policy: str, routing: str, seed: int) -> tuple[bool,
     faults = []
     if result["tasks_done"] < scenario.stream.count:
         faults.append(f"ONLY {result['tasks_done']} DONE")
-    nearest = result["min_separation"]
-    if nearest is not None and nearest < 2 * scenario.vehicles[0].radius:
-        faults.append(f"CONTACT AT {nearest:.2f} m")
+    if result["contacts"]:
+        faults.append(f"CONTACT AT {result['min_separation']:.2f} m")
     return not faults, " ".join([cell, *faults])
 
 

@@ -18,18 +18,15 @@ _LINE = "#line"
 def parse_xml(source: Source) -> Field:
     parser = expat.ParserCreate()
     open_elements: list[dict[str, Any]] = [{}]
-    count = 0
     text = source.text.lstrip()  # nothing may precede the declaration
     skipped = source.text.count("\n", 0, len(source.text) - len(text))
+    if text.count("<") - text.count("</") + text.count("=") > limits.VALUES:
+        raise source.error(f"holds more than the limit of {limits.VALUES:,} values")
 
     def refuse(cause: str) -> Exception:
         return source.error(cause, parser.CurrentLineNumber + skipped)
 
     def start(tag: str, element: dict[str, Any]) -> None:
-        nonlocal count
-        count += 1 + len(element)
-        if count > limits.VALUES:
-            raise refuse(f"holds more than the limit of {limits.VALUES:,} values")
         if len(open_elements) > limits.NESTING:
             raise refuse(f"is nested deeper than the limit of {limits.NESTING}")
         element[_LINE] = parser.CurrentLineNumber + skipped

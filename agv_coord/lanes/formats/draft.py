@@ -8,7 +8,7 @@ from dataclasses import replace
 from agv_coord.files import limits
 from agv_coord.files.field import Field, quote
 from agv_coord.lanes.formats.curves import same_course
-from agv_coord.lanes.formats.reading import MapReading
+from agv_coord.lanes.formats.reading import MapReading, check_vertex_count
 from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Point, Vertex
 
 _MOST_PARALLEL = 16  # different lanes between one pair of vertices
@@ -32,8 +32,7 @@ class Draft:
         """`key` is what the file's edges call it."""
         if key in self._index:
             raise place.error(f"the id {quote(str(key))} is repeated")
-        if len(self.vertices) >= limits.VERTICES:
-            raise place.error(f"the map has more than the limit of {limits.VERTICES:,} vertices")
+        check_vertex_count(len(self.vertices) + 1, place.error)
         self._index[key] = len(self.vertices)
         self.vertices.append(vertex)
         return self._index[key]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from agv_coord.files.field import Field, quote
 from agv_coord.lanes.formats import curves
 from agv_coord.lanes.formats.draft import Draft
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.graph import Point, Vertex
 
 _NODE_TYPES, _EDGE_TYPES = "vehicleTypeNodeProperties", "vehicleTypeEdgeProperties"
@@ -26,6 +26,7 @@ _IGNORED = {
 
 def read(document: Field, options: MapOptions) -> MapReading:
     draft, layouts = Draft("VDMA LIF"), document["layouts"].items()
+    check_vertex_count(sum(len(each.optional("nodes").items()) for each in layouts), document.error)
     edges = [edge for layout in layouts for edge in layout.optional("edges").items()]
     _check_types(document, edges, options.vehicle_type, draft)
     barred = set()

@@ -5,10 +5,9 @@ import re
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
-from agv_coord.files import limits
 from agv_coord.files.field import quote
 from agv_coord.files.source import Source, read_source
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 
 _FREE, _BLOCKED = ".GS", "@OTW"
@@ -37,8 +36,7 @@ def read(source: Source, options: MapOptions) -> MapReading:
     if is_task_list(source):
         source = _grid_of(source)
     rows, size = _rows(source), options.cell_size
-    if sum(row.count(mark) for row in rows for mark in _FREE) > limits.VERTICES:
-        raise source.error(f"the map has more than the limit of {limits.VERTICES:,} vertices")
+    check_vertex_count(sum(row.count(mark) for row in rows for mark in _FREE), source.error)
     free = re.compile(f"[{_FREE}]")
     cells = ((cell.start(), y) for y, row in enumerate(rows) for cell in free.finditer(row))
     index = {cell: i for i, cell in enumerate(cells)}

@@ -7,7 +7,7 @@ from agv_coord.files import limits
 from agv_coord.files.field import Field, check_format
 from agv_coord.files.source import Source
 from agv_coord.files.yaml_file import flow, parse_yaml
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
 
 _UNLIMITED = "unlimited"
@@ -41,8 +41,7 @@ def read(document: Field, options: MapOptions | None = None) -> MapReading:
     document.only("format", "vertices", "lanes")
     vertices: list[Vertex] = []
     for name, field in document["vertices"].entries():
-        if len(vertices) >= limits.VERTICES:
-            raise name.error(f"the map has more than the limit of {limits.VERTICES:,} vertices")
+        check_vertex_count(len(vertices) + 1, name.error)
         vertices.append(_vertex(name.name(), field))
     bare = LaneMap(tuple(vertices), ())
     lanes = tuple(_lane(field, bare) for field in document["lanes"].items(most=limits.LANES))

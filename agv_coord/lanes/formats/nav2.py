@@ -10,7 +10,7 @@ from typing import Any
 from agv_coord.files.field import Field
 from agv_coord.lanes.formats.curves import off_segment
 from agv_coord.lanes.formats.draft import Draft
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.graph import Point, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 
@@ -20,6 +20,7 @@ _IGNORED = {"operations": "route operations are ignored", "cost": "edge costs ar
 
 def read(document: Field, options: MapOptions) -> MapReading:
     draft = Draft("Nav2 route graph")
+    check_vertex_count(document.source.text.count('"Point"'), document.error)
     edges, frames = [], set()
     for feature in document["features"].items():
         kind = feature.optional("geometry").read("type", Field.text, "")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from agv_coord.files.field import Field
 from agv_coord.lanes.formats.draft import Draft
 from agv_coord.lanes.formats.opentcs_drawing import Drawing, position
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.graph import Point, Vertex
 
 
@@ -14,6 +14,7 @@ def read(document: Field, options: MapOptions) -> MapReading:
     model, draft = document["<model>"].items()[0], Draft("openTCS plant model")
     drawing, blocks, chargers = Drawing(model), _blocks(model, draft), _chargers(model, draft)
     points = model.optional("<point>").items()
+    check_vertex_count(len(points), model.error)
     for point, at in zip(points, _positions(points, drawing, draft), strict=True):
         name, kind = point["name"].name(), point.read("type", Field.text, "")
         vertex = Vertex(name, *at, "", kind == "PARK_POSITION", name in chargers, blocks[name])

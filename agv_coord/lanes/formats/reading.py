@@ -1,8 +1,11 @@
 """What a map reader is given, and what it hands back."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from agv_coord.errors import InputError
+from agv_coord.files import limits
 from agv_coord.lanes.graph import LaneMap, Point
 
 CELL_SIZE = 1.5  # m; fits the default radius
@@ -39,3 +42,9 @@ class MapReading:
     vertices: int  # as in the file, before any repair
     directed_lanes: int  # likewise; a lane that is driven both ways counts twice
     warnings: tuple[str, ...] = ()  # one for each kind of thing that was ignored or repaired
+
+
+def check_vertex_count(count: int, error: Callable[[str], InputError]) -> None:
+    """Readers call this as soon as they can count, so that too large a map is refused quickly."""
+    if count > limits.VERTICES:
+        raise error(f"the map has more than the limit of {limits.VERTICES:,} vertices")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from agv_coord.files.field import Field
 from agv_coord.lanes.formats.draft import Draft
-from agv_coord.lanes.formats.reading import MapOptions, MapReading
+from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.graph import Point, Vertex
 
 # Looks up one parameter of a vertex or lane. Buildings wrap theirs in a pair with the type.
@@ -31,7 +31,9 @@ def read(document: Field, options: MapOptions) -> MapReading:
         draft.warn("the graph's `offset` is not applied: give the map one if the robots use it")
     for level_name, level in document["levels"].entries():
         name = level_name.text()
-        for i, field in enumerate(level.optional("vertices").items()):
+        vertices = level.optional("vertices").items()
+        check_vertex_count(len(vertices), level.error)
+        for i, field in enumerate(vertices):
             x, y, *rest = field.items(least=2)
             parameters = rest[0].get if rest else _nothing
             label = _text(parameters("name"))

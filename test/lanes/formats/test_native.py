@@ -66,6 +66,15 @@ def test_a_map_is_scaled_then_turned_then_shifted():
     assert lanes(lane_map)["B", "Süd"].speed_limit == 0.5
 
 
+def test_a_file_can_hold_the_options_and_the_caller_overrides_them(tmp_path):
+    edited(tmp_path, "native.yaml")
+    (tmp_path / "placed").write_text(
+        "format: 1\nmap: {file: native.yaml, scale: 2, offset: [1, 0]}"
+    )
+    assert places(load_map(tmp_path / "placed"))["B"] == (22, 0)
+    assert places(load_map(tmp_path / "placed", scale=4))["B"] == (43, 0)
+
+
 @pytest.mark.parametrize(
     "options, cause",
     [
