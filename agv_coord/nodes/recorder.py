@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from agv_coord.control.status import Activity
 from agv_coord.errors import InputError
 from agv_coord.nodes import topics
 from agv_coord.nodes.base import SiteNode
@@ -64,8 +65,10 @@ class Recorder(SiteNode):
     def _on_status(self, message: Any) -> None:
         assert self._run
         vehicles = message.vehicles
-        if len(vehicles) != len(self._numbers):
-            raise Malformed("it is the status of another fleet")
+        if len(vehicles) != len(self._numbers) or any(
+            v.activity >= len(Activity) for v in vehicles
+        ):
+            raise Malformed("it does not fit this fleet")
         self._run.add(
             seconds(message.stamp),
             np.array([(v.x, v.y, v.heading) for v in vehicles]).reshape(-1, 3),

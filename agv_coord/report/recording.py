@@ -13,7 +13,11 @@ from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.report.keyframes import Keyframes
 
-_NEEDS_NO_REASON = (Activity.ABSENT, Activity.IDLE, Activity.DRIVING, Activity.DWELLING)
+_PLAIN = (Activity.ABSENT, Activity.IDLE, Activity.DRIVING, Activity.DWELLING)
+_NEEDS_REASON = np.array([activity not in _PLAIN for activity in Activity])
+_REVIEW = 1.0  # s
+
+Explain = Callable[[list[int]], Sequence[str]]  # from vehicles to their reasons
 
 
 class Watched(Protocol):
@@ -47,6 +51,7 @@ class Recorder:
         self.summary: Mapping[str, Any] = {}  # a simulator's figures, which replace our own
         self._tasks: dict[str, TaskState] = {}
         self._start: float | None = None
+        self._reviewed = 0.0
         self._doing = np.full((2, len(specs)), -1)
 
     def sample(self, world: Any, controller: Any) -> None:
@@ -69,25 +74,33 @@ class Recorder:
         activities: np.ndarray,
         waits_for: np.ndarray,
         closed_lanes: Collection[int],
-        explain: Callable[[list[int]], Sequence[str]],
+        explain: Explain,
     ) -> None:
-        """Record one moment. `explain` gives the reasons of vehicles that begin to lose time."""
+        """Record one moment. Reasons cost time to put in words, so few are asked for."""
         if self._start is None:
             self._start = now
         elif now - self._start <= self.duration:
             return
         self.duration = now - self._start
         self.poses.add(self.duration, poses)
-        doing = np.array([activities, waits_for], int)
-        changed = np.flatnonzero((doing != self._doing).any(axis=0)).tolist()
-        self._doing = doing
-        unexplained = [v for v in changed if doing[0, v] not in _NEEDS_NO_REASON]
-        reasons = dict(zip(unexplained, explain(unexplained), strict=True)) if unexplained else {}
-        for v in changed:
-            activity, other = doing[:, v].tolist()
-            self.spans[v].append(Span(self.duration, activity, other, reasons.get(v, "")))
+        self._add_spans(np.array([activities, waits_for], int), explain)
         if (closed := frozenset(closed_lanes)) != self.closures[-1][1]:
             self.closures.append((self.duration, closed))
+
+    def _add_spans(self, doing: np.ndarray, explain: Explain) -> None:
+        due = (doing != self._doing).any(axis=0)
+        self._doing = doing
+        # A reason that names no vehicle can change while the activity stays the same.
+        if self.duration >= self._reviewed + _REVIEW:
+            self._reviewed = self.duration
+            due |= _NEEDS_REASON[doing[0]] & (doing[1] < 0)
+        asked = np.flatnonzero(due & _NEEDS_REASON[doing[0]]).tolist()
+        reasons = dict(zip(asked, explain(asked), strict=True)) if asked else {}
+        for v in np.flatnonzero(due).tolist():
+            activity, other = doing[:, v].tolist()
+            span = Span(self.duration, activity, other, reasons.get(v, ""))
+            if not self.spans[v] or self.spans[v][-1][1:] != span[1:]:
+                self.spans[v].append(span)
 
     def note(self, state: TaskState) -> None:
         if self._tasks.get(state.task.id) != state:
