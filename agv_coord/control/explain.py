@@ -35,6 +35,8 @@ class Explainer:
         _classify(self._schedule.state, self._fleet, paused, codes, waits_for)
         for v, obstacle in self._loose.obstacles.items():
             codes[v] = _loose_activity(obstacle, now, paused)
+            if codes[v] == Activity.MAKING_WAY and v in self._dispatcher.active:
+                codes[v] = Activity.DRIVING
         return codes, waits_for
 
     def status(self, now: float, paused: bool, vehicles: Iterable[int]) -> list[VehicleStatus]:
@@ -116,8 +118,12 @@ class Explainer:
             return obstacle.problem or ("another vehicle is too close" if obstacle.hold else "")
         if activity == Activity.HELD:
             return self._dispatcher.reason(v) or "waits for a vehicle on its route to settle"
-        verb = "steps aside" if activity == Activity.SIDE_STEP else "waits"
-        return f"{verb} for vehicle {other} to pass" if other else ""
+        if not other:
+            return ""
+        if activity == Activity.SIDE_STEP:
+            return f"steps aside for vehicle {other} to pass"
+        ahead = self._schedule.step(v, self._schedule.plans[v]["granted"] + 1)["cell"]
+        return f"waits for vehicle {other} to pass {self._floor.place(ahead)}"
 
 
 def _loose_activity(obstacle: Obstacle, now: float, paused: bool) -> Activity:

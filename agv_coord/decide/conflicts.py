@@ -33,7 +33,7 @@ CONFLICT = record(
     second="i4",
     cell="i4",
     time="f8",
-    first_arrives="f8",  # when each begins to need the place
+    first_arrives="f8",  # when each comes onto the stretch that both need
     second_arrives="f8",
 )
 _VISIT = record(
@@ -53,8 +53,8 @@ _ALONG, _AGAINST = math.pi / 6, 5 * math.pi / 6
 
 def predict(floor: Floor, snapshot: Snapshot, settings: Settings) -> np.ndarray:
     """The conflicts within the horizon, in time order."""
-    visits = _visits(floor, snapshot, snapshot.now + settings.horizon)
-    visits = visits.take(np.lexsort((visits["start"], visits["spot"])))
+    runs = _visits(floor, snapshot, snapshot.now + settings.horizon)
+    visits = runs.take(np.lexsort((runs["start"], runs["spot"])))
     limits = (float(settings.safe_margin), float(settings.safe_distance))
     slowest = float(snapshot.plans["speed"].min(initial=math.inf))
     close = np.zeros(0, CONFLICT)
@@ -65,7 +65,10 @@ def predict(floor: Floor, snapshot: Snapshot, settings: Settings) -> np.ndarray:
     pair, time = pair[order], close["time"][order]
     begins = np.ones(len(order), bool)
     begins[1:] = (pair[1:] != pair[:-1]) | (time[1:] - time[:-1] > _SAME_MEETING)
-    return close.take(order[begins][np.argsort(time[begins], kind="stable")])
+    conflicts = close.take(order[begins][np.argsort(time[begins], kind="stable")])
+    bounds = np.searchsorted(runs["vehicle"], np.arange(len(floor.specs) + 1))
+    _trace_back(conflicts, runs, bounds, np.full(floor.spot_count, -1))
+    return conflicts
 
 
 def _visits(floor: Floor, snapshot: Snapshot, end: float) -> np.ndarray:
@@ -173,3 +176,26 @@ def _close_pairs(
                     conflict.second, conflict.second_arrives = high.vehicle, high.start
                 count += 1
     return count
+
+
+@kernel
+def _trace_back(
+    conflicts: np.ndarray, runs: np.ndarray, bounds: np.ndarray, wanted: np.ndarray
+) -> None:
+    """Move each arrival back to where the vehicle's route joins the other's."""
+    for c in range(len(conflicts)):
+        conflict = conflicts[c]
+        first = runs[bounds[conflict.first] : bounds[conflict.first + 1]]
+        second = runs[bounds[conflict.second] : bounds[conflict.second + 1]]
+        conflict.first_arrives = _joins(first, second, conflict.first_arrives, wanted, 2 * c)
+        conflict.second_arrives = _joins(second, first, conflict.second_arrives, wanted, 2 * c + 1)
+
+
+@inner
+def _joins(own: np.ndarray, other: np.ndarray, time: float, wanted: np.ndarray, mark: int) -> float:
+    for visit in other:
+        wanted[visit.spot] = mark
+    for i in range(len(own) - 1, -1, -1):
+        if own[i].start < time <= own[i].end and wanted[own[i].spot] == mark:
+            time = own[i].start
+    return time

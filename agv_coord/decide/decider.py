@@ -57,7 +57,7 @@ class Decider:
             schedule.load(snapshot)
         if self._policy.refine:
             seed = int(self._rng.integers(2**63))
-            refine(schedule.state, settings.rounds, settings.group, seed, deadline)
+            refine(schedule.state, settings, seed, deadline)
         return self._propose(snapshot)
 
     def _propose(self, snapshot: Snapshot) -> Decision:

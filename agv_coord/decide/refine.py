@@ -8,21 +8,24 @@ import time
 
 import numpy as np
 
+from agv_coord.decide.settings import Settings
 from agv_coord.kernels import below, inner, kernel, record, uniform
 from agv_coord.lanes.routes import next_move
-from agv_coord.plan.replan import replan
+from agv_coord.plan.change import undo
+from agv_coord.plan.replan import replan, replan_further
 from agv_coord.plan.state import EPS, State, delay_of, move_time, ready_time, step_of
 
 _VEHICLE = record(delay="f8", tries="f8")
 _SLICE = 0.002  # s between looks at the clock
 
 
-def refine(s: State, rounds: int, group: int, seed: int, deadline: float = math.inf) -> float:
+def refine(s: State, settings: Settings, seed: int, deadline: float = math.inf) -> float:
     """Returns the weighted waiting saved by so many rounds, or by the monotonic `deadline`."""
-    vehicles, members = np.zeros(len(s.plans), _VEHICLE), np.zeros(group, np.int32)
+    vehicles, members = np.zeros(len(s.plans), _VEHICLE), np.zeros(settings.group, np.int32)
+    rounds, courtesy = settings.rounds, float(settings.courtesy)
     state, gain, batch = np.array([seed], np.uint64), 0.0, rounds if deadline == math.inf else 1
     while rounds > 0 and (began := time.monotonic()) < deadline:
-        saved, more = _rounds(s, vehicles, members, state, min(batch, rounds))
+        saved, more = _rounds(s, vehicles, members, state, min(batch, rounds), courtesy)
         gain, rounds = gain + saved, (rounds - batch) * more
         batch = max(1, min(2 * batch, int(batch * _SLICE / (time.monotonic() - began + 1e-9))))
     return gain
@@ -30,7 +33,12 @@ def refine(s: State, rounds: int, group: int, seed: int, deadline: float = math.
 
 @kernel
 def _rounds(
-    s: State, vehicles: np.ndarray, members: np.ndarray, seed: np.ndarray, rounds: int
+    s: State,
+    vehicles: np.ndarray,
+    members: np.ndarray,
+    seed: np.ndarray,
+    rounds: int,
+    courtesy: float,
 ) -> tuple[float, bool]:
     """Returns the gain, and whether anyone is still delayed."""
     for v in range(len(vehicles)):
@@ -41,11 +49,12 @@ def _rounds(
         if first < 0:
             return gain, False
         size = _gather(s, vehicles, members, first, seed)
-        for i in range(size - 1, 0, -1):
-            j = below(seed, i + 1) if uniform(seed) < 0.3 or i == 0 else 1 + below(seed, i)
-            members[i], members[j] = members[j], members[i]
         vehicles[first].tries += 1
-        added = replan(s, members[:size], EPS, True)
+        if size > 1 and uniform(seed) < courtesy:
+            added = _try_courtesy(s, members[: min(size, 2 + below(seed, 3))], seed)
+        else:
+            _shuffle(members[int(uniform(seed) < 0.6) : size], seed)
+            added = replan(s, members[:size], EPS, True)
         if added < math.inf:
             gain -= added
             for i in range(s.table.tally[0].changed):
@@ -54,6 +63,38 @@ def _rounds(
                 if added < -1e-3:
                     vehicles[v].tries = 0
     return gain, True
+
+
+@inner
+def _shuffle(members: np.ndarray, seed: np.ndarray) -> None:
+    for i in range(len(members) - 1, 0, -1):
+        j = below(seed, i + 1)
+        members[i], members[j] = members[j], members[i]
+
+
+@inner
+def _try_courtesy(s: State, members: np.ndarray, seed: np.ndarray) -> float:
+    """Let the second member go first but late, so that the first can reach a nearer side lane.
+
+    No order of planning finds this, since both have to give a little. Planning each once more then
+    takes back whatever part of the lateness was not needed.
+    """
+    members[0], members[1] = members[1], members[0]
+    v, tally = members[0], s.table.tally[0]
+    move = s.net.moves[step_of(s.steps, v, s.plans[v].keep).move]
+    late = (2 + below(seed, 3)) * move_time(move, s.plans[v], move.heading_in)
+    late += delay_of(s, v) * (uniform(seed) < 0.5)
+    s.scratch.changes[v].handicap = late
+    added = replan(s, members, late * s.plans[v].weight, True)
+    s.scratch.changes[v].handicap = 0.0
+    for i in range(len(members)):
+        if added < math.inf:
+            tally.allowed = added + EPS
+            added = replan_further(s, members[i : i + 1], True)
+    if EPS < added < math.inf:
+        undo(s)
+        return math.inf
+    return added
 
 
 @inner

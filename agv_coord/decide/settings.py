@@ -15,7 +15,7 @@ def _setting(default: float, text: str, least: float = 0, most: float = math.inf
 @dataclass(frozen=True)
 class Settings:
     horizon: float = _setting(200.0, "T: how far ahead conflicts are predicted, s")
-    safe_margin: float = _setting(1.0, "K: the margin in the safe distance D = Vmax * t0 + K, m")
+    safe_margin: float = _setting(20.0, "K: the margin in the safe distance D = Vmax * t0 + K, m")
     safe_distance: float = _setting(0.0, "a least value for D, m")
     cluster: int = _setting(48, "the most vehicles that one decision puts in order", 2, 63)
     particles: int = _setting(12, "particles in the swarm", 1)
@@ -26,9 +26,10 @@ class Settings:
     upper_bound: float = _setting(0.5, "KP: above this, a bit's velocity is +1")
     lower_bound: float = _setting(-0.5, "KN: below this, it is -1", -math.inf, 0)
     last_acceptance: float = _setting(0.6, "ipso: Pv of the last bit; that of the first is 1", 0, 1)
-    mutation: float = _setting(4.0, "ipso: bits of a particle that mutate in the first iteration")
+    mutation: float = _setting(8.0, "ipso: bits of a particle that mutate in the first iteration")
     rounds: int = _setting(600, "refined: how often a group is planned again")
     group: int = _setting(6, "refined: the most vehicles in such a group", 1, 63)
+    courtesy: float = _setting(0.5, "refined: the share of rounds in which both give way", 0, 1)
     threads: int = _setting(2, "threads that judge particles; the result is the same", 1, 64)
 
     def __post_init__(self) -> None:

@@ -23,6 +23,7 @@ class Floor:
 
     def __init__(self, lane_map: LaneMap, specs: Sequence[VehicleSpec]) -> None:
         self.lane_map, self.specs = lane_map, tuple(specs)
+        self.closed = frozenset(i for i, lane in enumerate(lane_map.lanes) if lane.closed)
         self.levels = _levels(lane_map, self.specs)
         sizes = _sizes([spec.reach for spec in specs] or [VehicleSpec("").reach])
         size_of = np.searchsorted(sizes, [spec.reach for spec in specs]).tolist()

@@ -15,7 +15,7 @@ from agv_coord.lanes.cells import Cutting
 from agv_coord.lanes.spots import incidence
 
 CELL = record(
-    first_move="i4",  # its moves out, in the order of the map's lanes
+    first_move="i4",  # its moves out, in the order of the vertices that they lead towards
     end_move="i4",
     first_claim="i4",
     end_claim="i4",
@@ -153,7 +153,7 @@ def _moves(
         moves[name] = np.arctan2(dy, dx)
     back = np.r_[np.full(len(head), -1), both]
     back[both] = len(head) + np.arange(len(both))
-    order = np.lexsort((of, moves["source"]))
+    order = np.lexsort((of, np.r_[track["end"], track["start"][both]], moves["source"]))
     moves["back"] = np.where(back >= 0, np.argsort(order)[back], -1)
     shapes = np.r_[count + np.arange(len(pieces)), pieces["source"], pieces["target"]]
     cover = incidence(np.tile(stretch, 3), shapes, (len(head), count + len(pieces)))

@@ -1,7 +1,7 @@
 """Quickest routes on an empty floor.
 
 Dijkstra's search runs over the vertices alone, and gives each one's time to the goal: `togo`. A
-route then descends those times. Between equally quick routes it takes, at each vertex, the lane
+route then descends those times. Between equally quick routes it takes, at each vertex, the neighbour
 that the map lists first. That rule is blind to traffic, and a route's rest is again a route.
 """
 

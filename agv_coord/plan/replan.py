@@ -26,6 +26,12 @@ def replan(s: State, group: np.ndarray, allowed: float, to_goal: bool) -> float:
     would be over `allowed`, or no plan is found, it returns infinity and nothing has changed.
     """
     begin(s, allowed)
+    return replan_further(s, group, to_goal)
+
+
+@inner
+def replan_further(s: State, group: np.ndarray, to_goal: bool) -> float:
+    """The same as part of the open change, all of which is undone on failure."""
     for v in group:
         if s.plans[v].lacks == COMPLETE:
             if not to_goal and s.plans[v].goal_step > s.plans[v].keep:

@@ -62,10 +62,11 @@ class Schedule:
             return 0.0
         plan["origin"] = self.anchor(v)
         self._load_togo(v)
-        s, here = self.state, int(self.step(v, plan["at"])["cell"])
-        time, moves = free_travel(s.net, here, s.togo[v], s.closed, plan)
+        time, moves = self._free_travel(v, self.closed)
         self._fit_steps(3 * moves + 256)
-        return time
+        # Going round a lane that an operator has closed counts as waiting.
+        usual = self.closed & self.floor.closed
+        return time if usual == self.closed else self._free_travel(v, usual)[0]
 
     def set_closed(self, lanes: frozenset[int]) -> None:
         """Bar the way into these lanes, and into no others. Plans are not changed here."""
@@ -131,6 +132,12 @@ class Schedule:
             return False
         whole = snapshot.step_bounds(plans)[-1] == len(steps)
         return whole and snapshot.adopt(self.state, plans, steps, least_gain)
+
+    def _free_travel(self, v: int, closed: frozenset[int]) -> tuple[float, int]:
+        floor, plan = self.floor, self.plans[v]
+        togo = floor.times_to(int(plan["goal"]), floor.specs[v].speed, closed)
+        here = int(self.step(v, plan["at"])["cell"])
+        return free_travel(floor.net, here, togo, floor.lane_mask(closed), plan)
 
     def _load_goals(self) -> None:
         goals = self.plans["goal"]

@@ -54,7 +54,9 @@ def search(s: State, v: int, to_rest: bool, latest: float) -> int:
         mark_corridor(s, v, start)
     visit = next_visit(s, start, firm, plan.ready)
     until = s.table.entries[visit].start if visit >= 0 else math.inf
-    root = _begin(s, int(not working), start, -1, plan.ready, until, heading_at(s, v, plan.last))
+    ready = plan.ready + s.scratch.changes[v].handicap
+    ready = ready if ready + exit_time(s.net, start, plan) <= until else plan.ready
+    root = _begin(s, int(not working), start, -1, ready, until, heading_at(s, v, plan.last))
     goal, end = -1, root
     if working:
         goal, end = _reach_goal(s, v, firm, to_rest, latest)
@@ -148,7 +150,7 @@ def _best_first(s: State, v: int, phase: int, firm: np.ndarray, latest: float) -
                     new.cell, new.move, new.parent, new.beaten = move.target, m, index, False
                     new.depart, new.heading = depart, move.heading_out
                     key = arrive + left * _DEEP_FIRST if phase == _TO_GOAL else distance
-                    push(heap, key + 1e-6 * (arrive + distance), tally.labels)
+                    push(heap, key + 1e-6 * (arrive - tally.now + distance), tally.labels)
                     tally.labels += 1
         if phase == _TO_GOAL and label.cell == plan.goal:
             return index

@@ -11,7 +11,7 @@ from agv_coord.lanes.heap import HEAP
 from agv_coord.lanes.network import Network
 from agv_coord.lanes.routes import drive_time, time_to_go
 
-EPS = 1e-6  # s
+EPS = 2e-5  # s; well above the rounding of a clock that counts from 1970
 
 # What a vehicle lacks in the middle of a change. Between changes every plan is COMPLETE.
 COMPLETE, NEEDS_REST, NEEDS_GOAL = 0, 1, 2
@@ -65,7 +65,15 @@ LABEL = record(
     beaten="?",
 )
 SEEN = record(search="i8", label="i8")
-CHANGE = record(vehicle="i4", index="i4", since="i4", crossed="i4", stacked="i4", pinned="i4")
+CHANGE = record(
+    vehicle="i4",  # a list: the vehicles that the open change has touched
+    crossed="i4",  # a list: those whose entries the last reservation overlaps
+    stacked="i4",  # a list: those that wait to be planned or timed
+    pinned="i4",  # a list: those that cannot be pushed for now
+    index="i4",  # by vehicle: its place in the first list
+    since="i4",  # by vehicle: the step from which its plan has changed
+    handicap="f8",  # by vehicle: seconds by which its next search starts late
+)
 TALLY = record(
     now="f8",
     spent="f8",  # weighted delay that the current change has added
@@ -92,7 +100,7 @@ class Scratch(NamedTuple):
     heaps: np.ndarray  # [0] on the way to the goal, [1] on the way to rest
     seen: np.ndarray  # likewise, for each cell
     corridor: np.ndarray  # the search in which each move was last part of it
-    changes: np.ndarray  # of CHANGE; its columns are separate lists
+    changes: np.ndarray
     old_plans: np.ndarray
     old_steps: np.ndarray
 
