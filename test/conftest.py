@@ -15,16 +15,17 @@ ROOT = Path(__file__).resolve().parents[1]
 HAS_ROS = all(importlib.util.find_spec(name) for name in ("rclpy", "agv_coord.msg"))
 collect_ignore = [] if HAS_ROS else ["nodes"]
 
+if HAS_ROS:  # under `colcon test` too, the scripts have nothing to set up
+    os.environ["AGV_COORD_ENV"] = str(ROOT)
 os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 100)
 os.environ.pop("ROS_STATIC_PEERS", None)
 os.environ.pop("ROS_DISCOVERY_SERVER", None)
 if "fastrtps" in os.environ.get("RMW_IMPLEMENTATION", "fastrtps"):
-    kilted = HAS_ROS and any(
-        Path(prefix, "share/fastdds").is_dir()
-        for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    )
-    variable = "FASTDDS_DEFAULT_PROFILES_FILE" if kilted else "FASTRTPS_DEFAULT_PROFILES_FILE"
-    os.environ[variable] = str(ROOT / "config/loopback.xml")
+    os.environ["FASTDDS_DEFAULT_PROFILES_FILE"] = profile = str(ROOT / "config/loopback.xml")
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    # Before Kilted the library and the variable had another name, which Kilted warns of.
+    if not any(Path(prefix, "lib/libfastdds.so").exists() for prefix in prefixes):
+        os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = profile
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"
 else:
     os.environ["ROS_LOCALHOST_ONLY"] = "1"

@@ -17,6 +17,7 @@ from ament_index_python import get_package_prefix
 
 from agv_coord.errors import InputError
 from agv_coord.files.bundled import config_path
+from agv_coord.links.vda5050.broker import load_broker
 from agv_coord.nodes import preflight
 from agv_coord.nodes.arguments import read_arguments
 from agv_coord.nodes.tuning import Parameters, tuned_parameters
@@ -110,6 +111,8 @@ def _physical(args: dict[str, Any]) -> Parameters:
     if "map_server" in chosen:
         links = preflight.checked_links(args)
         chosen -= {bridge for link, bridge in _BRIDGES.items() if link not in links}
+    if "vda5050_bridge" in chosen:
+        load_broker(args["broker"])
     if not chosen:
         raise InputError("physical.launch.py: `only` and `without` leave no node to start")
     return {name: own for name, own in nodes.items() if name in chosen}

@@ -1,6 +1,7 @@
 """Plays a scenario: its vehicles on the far side of a CAN bus, and its operator at the services."""
 
 import json
+import math
 import time
 from contextlib import ExitStack
 from typing import Any
@@ -22,7 +23,7 @@ from agv_coord.sim.trace import TraceWriter
 from agv_coord.sim.world import World
 
 _TASKS_LEFT = 3  # the exit status
-_OPTIMISER_WAIT = 10.0  # s of real time that a ready fleet waits for the optimiser's nodes
+_PATIENCE = 15.0  # s of real time, once there is a controller, to wait for all else
 _GIVE_UP = 10.0  # s for which all is at rest, with tasks left, before the run ends
 _LAST_WORD = 0.3  # s of real time for the summary to reach its readers
 
@@ -54,8 +55,8 @@ class FleetSimulator(CoordNode):
         self._operator = RemoteOperator(self, self._world.note)
         self._time = 1.0  # on /clock, where 0 means that there is none yet
         self._heard = self._ticked = self._rested = self._busy = 0.0  # as the controller tells
-        self._ready_since: float | None = None
-        self._begun = self._over = False
+        self._wait_until = math.inf
+        self._ready = self._begun = self._over = False
         self._clock_topic = self.publisher(topics.CLOCK) if self.simulated_time else None
         self._summary = self.publisher(topics.SUMMARY)
         self.subscribe(topics.AUTHORITIES, self._on_authorities)
@@ -68,20 +69,20 @@ class FleetSimulator(CoordNode):
 
     def _connect(self) -> None:
         """Vehicles stand and report, on a clock that runs only while a controller is there."""
-        if self._ready_since is None or not self._operator.connected or self._optimiser_awaited():
+        if not (self._operator.connected and self._all_there()):
             self._exchange(STEP if self._operator.connected else 0.0)
             return
         self._world.play(self._operator)
         if self._operator.busy:  # the clock stands, so that these tasks are planned together
             return
-        self.get_logger().info("the fleet is ready, and the scenario begins")
+        self.get_logger().info("the scenario begins")
         self._sample()
         self._begun = True
         self._replace_timer(max(self._pace.period, 0.002), self._advance)
 
-    def _optimiser_awaited(self) -> bool:
-        there = all(self.count_publishers(t.name) for t in (topics.CONFLICTS, topics.DECISIONS))
-        return not there and time.monotonic() < (self._ready_since or 0.0) + _OPTIMISER_WAIT
+    def _all_there(self) -> bool:
+        optimiser = all(self.count_publishers(t.name) for t in (topics.CONFLICTS, topics.DECISIONS))
+        return (self._ready and optimiser) or time.monotonic() > self._wait_until
 
     def _advance(self) -> None:
         world = self._world
@@ -112,9 +113,8 @@ class FleetSimulator(CoordNode):
         self._advance()
 
     def _on_status(self, message: Any) -> None:
-        if message.ready and self._ready_since is None:
-            self._ready_since = time.monotonic()
-        self._rested = seconds(message.stamp)
+        self._wait_until = min(self._wait_until, time.monotonic() + _PATIENCE)
+        self._ready, self._rested = message.ready, seconds(message.stamp)
         if not (self._begun and message.at_rest and self._world.uneventful):
             self._busy = self._rested
 

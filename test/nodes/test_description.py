@@ -60,6 +60,7 @@ def test_arguments_and_tuning_reach_the_nodes_with_their_types(files, tmp_path):
         ("sim", {"params": "misspelt.yaml"}, "misspelt.yaml.*did you mean 'deadline'"),
         ("physical", {"fleet": "named.yaml"}, "named.yaml: vehicle tug: .* can_address"),
         ("physical", {"can_interface": "wire"}, "unknown CAN interface 'wire'"),
+        ("physical", {"only": "vda5050_bridge", "broker": "gone.yaml"}, "gone.yaml"),
         ("physical", {"only": "can"}, "argument only: 'can' is not one of"),
         ("physical", {"only": "visualizer", "without": "visualizer"}, "no node to start"),
     ],

@@ -1,4 +1,6 @@
+import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -53,3 +55,13 @@ def test_bad_input_is_one_line_and_status_2(processes, parameters, message):
     assert server.wait(60) == 2
     (line,) = server.log.read_text().splitlines()
     assert message in line
+
+
+@pytest.mark.skipif("ROS_LOCALHOST_ONLY" in os.environ, reason="the profile is for Fast DDS")
+def test_a_node_under_test_opens_sockets_only_on_loopback(ros, processes):
+    server = processes.node("map_server", scenario="siding")
+    ros.spin_until(lambda: "vertices" in server.log.read_text())
+    own = {os.readlink(file) for file in Path(f"/proc/{server.pid}/fd").iterdir()}
+    rows = [line.split() for line in Path("/proc/net/udp").read_text().splitlines()[1:]]
+    addresses = {row[1].partition(":")[0] for row in rows if f"socket:[{row[9]}]" in own}
+    assert addresses == {"0100007F"}  # 127.0.0.1
