@@ -50,11 +50,8 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 def _widen(argument: Any) -> Any:
-    return (
-        numba.int64
-        if isinstance(argument, numba.types.Integer)
-        else numba.types.unliteral(argument)
-    )
+    types: Any = numba.types
+    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
 
 
 def record(**fields: str) -> np.dtype:

@@ -33,7 +33,7 @@ from agv_coord.plan.snapshot import enter_plans
 from agv_coord.plan.state import PLAN, STEP, State, empty_state
 
 # With no side lanes there is nothing that courtesy could gain.
-SETTINGS = Settings(rounds=10**12, courtesy=0.0)
+SETTINGS = Settings(rounds=10**12, work=10**15, courtesy=0.0)
 PEER_SECONDS = 16
 
 

@@ -14,6 +14,7 @@ from agv_coord.errors import CoordError
 COMMANDS: tuple[str, ...] = (
     "simulate",
     "compare",
+    "experiment",
     "map",
     "can",
     "fleet",

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from agv_coord.cli.columns import printable
 from agv_coord.cli.scenario_options import TASKS_UNDONE, add_scenario_options, chosen_scenario
 
 if TYPE_CHECKING:
@@ -58,7 +59,11 @@ def _run(args: argparse.Namespace) -> int:
             trace = TraceWriter(args.trace, [spec.id for spec in scenario.vehicles])
             watchers.append(TraceWatcher(stack.enter_context(closing(trace))))
         summary = simulate(scenario, args.policy, args.routing, args.seed, settings, watchers)
-    print(json.dumps(summary) if args.json else describe(summary))
+    print(
+        json.dumps(summary)
+        if args.json
+        else "\n".join(map(printable, describe(summary).split("\n")))
+    )
     if args.report:
         recorder.summary = summary
         write_replay(args.report, Path(args.scenario).stem, [recorder])

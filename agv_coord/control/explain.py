@@ -11,8 +11,7 @@ from agv_coord.control.loose import LooseVehicles
 from agv_coord.control.obstacle import Obstacle
 from agv_coord.control.status import Activity, VehicleStatus
 from agv_coord.kernels import inner, kernel
-from agv_coord.lanes.network import Network
-from agv_coord.lanes.routes import next_move, time_to_go
+from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.order import predecessor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import State, step_of
@@ -84,10 +83,8 @@ class Explainer:
         return [(w, c) for w, c in rests if not spots.isdisjoint(floor.spots(floor.cells[c]))]
 
     def _route(self, v: int, closed: frozenset[int]) -> np.ndarray:
-        floor, speed = self._floor, float(self._floor.specs[v].speed)
-        togo = floor.times_to(int(self._schedule.plans[v]["goal"]), speed, closed)
-        moves, start = np.empty(floor.cell_count, np.int64), self._schedule.anchor(v)
-        return moves[: _walk(floor.net, start, togo, speed, floor.lane_mask(closed), moves)]
+        goal = int(self._schedule.plans[v]["goal"])
+        return self._floor.route(v, self._schedule.anchor(v), goal, closed)
 
     def _place(self, v: int) -> str:
         vehicle, schedule, floor = self._fleet[v], self._schedule, self._floor
@@ -140,19 +137,6 @@ def _loose_activity(obstacle: Obstacle, now: float, paused: bool) -> Activity:
         return Activity.HELD
     stuck = now - vehicle["moved"] > known.STALLED_AFTER
     return Activity.STALLED if stuck else Activity.MAKING_WAY
-
-
-@kernel
-def _walk(
-    net: Network, cell: int, togo: np.ndarray, speed: float, closed: np.ndarray, out: np.ndarray
-) -> int:
-    count = 0
-    m = next_move(net, cell, togo, speed, closed)
-    while m >= 0:
-        out[count], cell = m, net.moves[m].target
-        count += 1
-        m = next_move(net, cell, togo, speed, closed)
-    return count
 
 
 @kernel

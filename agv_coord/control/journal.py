@@ -32,7 +32,10 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
 )
-_ADVICE = "Nothing was changed. Give another journal, or move this one away once no vehicle holds a grant."
+_ADVICE = (
+    "Nothing was changed. Give another journal, or move this one away once no vehicle holds a "
+    "grant."
+)
 
 
 class Journal:

@@ -1,7 +1,7 @@
 """Brings a standing vehicle onto a cell, from mid-lane or from too close to another."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +66,7 @@ def find_way(
     queue = []
     for m, (distance, segment) in starts.items():
         if distance <= nearest + 0.02:
-            points = _points(floor, v, m)[segment:]
+            points = points_of(floor, v, [m])[segment:]
             queue.append((_length(line_through(xy, points)), (m,), points))
     heapq.heapify(queue)
     for _ in range(_MOST_TRIES):
@@ -86,14 +86,16 @@ def find_way(
                 and moves[m]["target"] not in moves["target"][list(path)]
                 and usable(path[0], m)
             ):
-                longer = np.concatenate([points, _points(floor, v, m)], dtype=POINT)
+                longer = np.concatenate([points, points_of(floor, v, [m])], dtype=POINT)
                 heapq.heappush(queue, (length + moves[m]["length"], (*path, m), longer))
     return None
 
 
-def _points(floor: Floor, v: int, move: int) -> np.ndarray:
-    points = np.zeros(len(floor.line(move)) - 1, POINT)
-    move_points(floor.net, move, float(floor.specs[v].speed), points)
+def points_of(floor: Floor, v: int, moves: Sequence[int]) -> np.ndarray:
+    """The points that a vehicle is sent for these moves."""
+    points, count = np.zeros(sum(len(floor.line(m)) - 1 for m in moves), POINT), 0
+    for m in moves:
+        count += move_points(floor.net, m, float(floor.specs[v].speed), points[count:])
     return points
 
 

@@ -1,7 +1,6 @@
 """Turns a snapshot and its conflicts into a proposal, on its own copies of the schedule."""
 
 import math
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -18,7 +17,10 @@ from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.state import State, step_of
 
-_WORTH_MORE = 0.02  # the share of all waiting that a decision must save to be followed by another
+# A decision is followed by another if it saves this much for each second that a vehicle at work
+# still waits on average.
+_WORTH_MORE = 0.6
+_USUAL_ROUTE = 64  # steps
 
 
 class Decider:
@@ -63,34 +65,36 @@ class Decider:
     def _propose(self, snapshot: Snapshot) -> Decision:
         schedule, old = self._schedules[0], snapshot.plans
         saved = old["weight"] * (old["finish"] - schedule.plans["finish"][old["vehicle"]])
-        gain = float(saved[old["goal_step"] > old["keep"]].sum())
+        working = old["goal_step"] > old["keep"]
+        gain = float(saved[working].sum())
         changed = np.zeros(len(old), bool)
         if gain >= LEAST_GAIN:
             _find_changed(schedule.state, old, snapshot.steps, changed)
         yields = list_yields(schedule.state)
-        more = self._policy.refine and gain > _WORTH_MORE * yields["cost"].sum()
+        more = self._policy.refine and gain * working.sum() > _WORTH_MORE * yields["cost"].sum()
         plans, steps = schedule.export(old["vehicle"][changed])
         return Decision(snapshot.serial, plans, steps, yields, gain, bool(more))
 
     def _cluster(self, snapshot: Snapshot, conflicts: np.ndarray) -> np.ndarray:
         """All vehicles at work or, if they are too many, some that meet each other soon."""
         plans, most = snapshot.plans, self._settings.cluster
-        working = plans["vehicle"][plans["goal_step"] > plans["keep"]]
+        plans = plans[plans["goal_step"] > plans["keep"]]
+        working = plans["vehicle"]
         if len(working) <= most:
             return working
+        # Long routes cost more to plan, so fewer of them make a cluster.
+        route = (plans["goal_step"] - plans["keep"]).mean()
+        most = max(2, min(most, int(most * _USUAL_ROUTE / route)))
         moving = conflicts[conflicts["kind"] != ConflictKind.STANDING]
         moving = moving[np.isin(moving["first"], working) & np.isin(moving["second"], working)]
-        meets = defaultdict(list)
-        for a, b in moving[["first", "second"]].tolist():
-            meets[a].append(b)
-            meets[b].append(a)
         cluster: list[int] = []
         for start in self._rng.permutation(moving["first"][:most]).tolist():
-            grown = [start] * (start not in cluster)
+            grown = [start]
             for v in grown:
-                if len(cluster) < most:
+                if v not in cluster and len(cluster) < most:
                     cluster.append(v)
-                    grown += [w for w in dict.fromkeys(meets[v]) if w not in cluster + grown]
+                    own = moving[(moving["first"] == v) | (moving["second"] == v)]
+                    grown += (own["first"] + own["second"] - v).tolist()
         return np.array(sorted(cluster), int)
 
 

@@ -35,6 +35,9 @@ class Problem:
         self.settings, self.rng, self._deadline = settings, rng, deadline
         self._schedules, self._pool = schedules, pool
         plans = schedules[0].plans
+        # A cluster that is a small part of the fleet is worth a small part of the work.
+        working = np.count_nonzero(plans["present"] & (plans["goal_step"] > plans["keep"]))
+        self._most_work = self._work() + settings.work * len(cluster) // max(working, 1)
         self.weight: np.ndarray = plans["weight"].copy()  # each vehicle's priority
         self.vehicles = cluster[np.argsort(-self.weight[cluster], kind="stable")].astype(np.int32)
         rank = np.full(len(plans), -1)
@@ -49,7 +52,8 @@ class Problem:
         self.present_cost = [_unplan_all(each.state, self.vehicles) for each in schedules][0]
 
     def expired(self) -> bool:
-        return time.monotonic() >= self._deadline
+        """Whether the deadline has passed, or the work that one decision may take is done."""
+        return time.monotonic() >= self._deadline or self._work() >= self._most_work
 
     def costs(self, bits: np.ndarray, limits: np.ndarray | None = None) -> np.ndarray:
         """The cluster's weighted waiting under each row of bits.
@@ -82,6 +86,9 @@ class Problem:
         order = self._orders(bits[None])[0]
         cost = replan(self._schedules[0].state, order, math.inf, True)
         return cost < self.present_cost - 1e-6
+
+    def _work(self) -> int:
+        return sum(int(each.state.table.tally[0]["work"]) for each in self._schedules)
 
     def _orders(self, bits: np.ndarray) -> np.ndarray:
         orders = np.empty((len(bits), len(self.vehicles)), np.int32)

@@ -19,16 +19,17 @@ _VEHICLE = record(delay="f8", tries="f8")
 _SLICE = 0.002  # s between looks at the clock
 
 
-def refine(s: State, settings: Settings, seed: int, deadline: float = math.inf) -> float:
-    """Returns the weighted waiting saved by so many rounds, or by the monotonic `deadline`."""
+def refine(s: State, settings: Settings, seed: int, deadline: float = math.inf) -> None:
+    """Refine for the settings' rounds and work, or until `deadline` on `time.monotonic`."""
     vehicles, members = np.zeros(len(s.plans), _VEHICLE), np.zeros(settings.group, np.int32)
-    rounds, courtesy = settings.rounds, float(settings.courtesy)
-    state, gain, batch = np.array([seed], np.uint64), 0.0, rounds if deadline == math.inf else 1
+    limits = (int(s.table.tally[0]["work"]) + settings.work, float(settings.courtesy))
+    state, rounds = np.array([seed], np.uint64), settings.rounds
+    batch = rounds if deadline == math.inf else 1
     while rounds > 0 and (began := time.monotonic()) < deadline:
-        saved, more = _rounds(s, vehicles, members, state, min(batch, rounds), courtesy)
-        gain, rounds = gain + saved, (rounds - batch) * more
+        if not _rounds(s, vehicles, members, state, min(batch, rounds), *limits):
+            break
+        rounds -= batch
         batch = max(1, min(2 * batch, int(batch * _SLICE / (time.monotonic() - began + 1e-9))))
-    return gain
 
 
 @kernel
@@ -38,16 +39,16 @@ def _rounds(
     members: np.ndarray,
     seed: np.ndarray,
     rounds: int,
+    most_work: int,
     courtesy: float,
-) -> tuple[float, bool]:
-    """Returns the gain, and whether anyone is still delayed."""
+) -> bool:
+    """Tells whether to go on: someone is still delayed, and work is left."""
     for v in range(len(vehicles)):
         vehicles[v].delay = delay_of(s, v)
-    gain = 0.0
     for _ in range(rounds):
         first = _pick_delayed(s, vehicles, seed)
-        if first < 0:
-            return gain, False
+        if first < 0 or s.table.tally[0].work >= most_work:
+            return False
         size = _gather(s, vehicles, members, first, seed)
         vehicles[first].tries += 1
         if size > 1 and uniform(seed) < courtesy:
@@ -56,13 +57,12 @@ def _rounds(
             _shuffle(members[int(uniform(seed) < 0.6) : size], seed)
             added = replan(s, members[:size], EPS, True)
         if added < math.inf:
-            gain -= added
             for i in range(s.table.tally[0].changed):
                 v = s.scratch.changes[i].vehicle
                 vehicles[v].delay = delay_of(s, v)
                 if added < -1e-3:
                     vehicles[v].tries = 0
-    return gain, True
+    return True
 
 
 @inner

@@ -18,18 +18,21 @@ class Settings:
     safe_margin: float = _setting(20.0, "K: the margin in the safe distance D = Vmax * t0 + K, m")
     safe_distance: float = _setting(0.0, "a least value for D, m")
     cluster: int = _setting(48, "the most vehicles that one decision puts in order", 2, 63)
-    particles: int = _setting(12, "particles in the swarm", 1)
-    iterations: int = _setting(25, "iterations of the swarm")
+    particles: int = _setting(8, "particles in the swarm", 1)
+    iterations: int = _setting(37, "iterations of the swarm")
     inertia: float = _setting(0.6, "w: the weight of a particle's last velocity")
     cognitive: float = _setting(1.5, "c1: the pull of a particle's own best")
     social: float = _setting(1.5, "c2: the pull of the swarm's best")
     upper_bound: float = _setting(0.5, "KP: above this, a bit's velocity is +1")
     lower_bound: float = _setting(-0.5, "KN: below this, it is -1", -math.inf, 0)
     last_acceptance: float = _setting(0.6, "ipso: Pv of the last bit; that of the first is 1", 0, 1)
-    mutation: float = _setting(8.0, "ipso: bits of a particle that mutate in the first iteration")
-    rounds: int = _setting(600, "refined: how often a group is planned again")
+    mutation: float = _setting(14.0, "ipso: bits of a particle that mutate in the first iteration")
+    rounds: int = _setting(400, "refined: how often a group is planned again")
     group: int = _setting(6, "refined: the most vehicles in such a group", 1, 63)
     courtesy: float = _setting(0.5, "refined: the share of rounds in which both give way", 0, 1)
+    work: int = _setting(
+        1_500_000, "the most search labels for the swarm, and again for refinement"
+    )
     threads: int = _setting(2, "threads that judge particles; the result is the same", 1, 64)
 
     def __post_init__(self) -> None:

@@ -41,8 +41,8 @@ def fly(problem: Problem, improved: bool) -> Iterator[Iteration]:
         )
         moved = np.clip(position + velocity, 0, 1)
         if improved:
-            # Formula 12, reconstructed: inverse in the dimension, and nothing at the last iteration.
-            rate = settings.mutation / shape[1] * (1 - iteration / settings.iterations)
+            # Formula 12, reconstructed: inverse in the dimension, and falling to nothing.
+            rate = min(0.5, settings.mutation / shape[1]) * (1 - iteration / settings.iterations)
             moved ^= rng.random(shape) < rate
         speed, position = float((moved != position).sum(axis=1).mean()), moved
         cost = problem.costs(position, own_cost)

@@ -9,12 +9,13 @@ from agv_coord.errors import InputError
 from agv_coord.lanes.cells import cut, level_numbers
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.network import build_network
-from agv_coord.lanes.routes import times_to
+from agv_coord.lanes.routes import times_to, walk
 from agv_coord.lanes.spots import TOUCH, ShapeIndex, claim_spots, group_members
 from agv_coord.lanes.vehicle import VehicleSpec
 
 _MOST_SIZES = 4  # more are rounded up to these, since each size costs a copy of the cells
 _LEAST_SPACING = 0.5  # m
+_TO_PARK = 6.0  # m further that a vehicle drives for a parking place, once it has to move
 _ON_TRACK = 0.05  # m within which a polyline counts as lying in a mutex group
 
 
@@ -37,6 +38,9 @@ class Floor:
         claimed = claim_spots(cutting, self._index, self._groups, sizes)
         self.net, cover = build_network(cutting, [(claimed[s], stops) for s, stops in layers])
         self.cells, self.moves = self.net.cells, self.net.moves
+        parking = [i for i, vertex in enumerate(lane_map.vertices) if vertex.parking]
+        if parking:
+            self.cells["rest_cost"] = np.where(np.isin(self.cells["vertex"], parking), 0, _TO_PARK)
         self.cell_count = cutting.cell_count  # in one layer
         self.spot_count: int = claimed[0].shape[1]
         self.group_spots = range(self.cell_count, self.cell_count + len(self._groups))
@@ -51,6 +55,12 @@ class Floor:
     def times_to(self, cell: int, speed: float, closed: frozenset[int]) -> np.ndarray:
         """Seconds from each vertex to the vertex of `cell`, avoiding the closed lanes."""
         return self._times_to(cell % self.cell_count, float(speed), closed)
+
+    def route(self, vehicle: int, start: int, goal: int, closed: frozenset[int]) -> np.ndarray:
+        """The moves from one cell to another. There are none if no open lanes lead there."""
+        speed, moves = float(self.specs[vehicle].speed), np.empty(self.cell_count, np.int64)
+        togo = self.times_to(goal, speed, closed)
+        return moves[: walk(self.net, start, togo, speed, self.lane_mask(closed), moves)]
 
     def lane_mask(self, lanes: Iterable[int]) -> np.ndarray:
         mask = np.zeros(len(self.lane_map.lanes), bool)

@@ -28,6 +28,7 @@ CELL = record(
     vertex="i4",  # -1 inside a lane
     lane="i4",  # -1 on a vertex
     component="i4",  # cells that can all reach each other share one
+    rest_cost="f8",  # m that an idle vehicle would rather drive than rest here
     x="f8",
     y="f8",
 )

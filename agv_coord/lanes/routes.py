@@ -1,8 +1,9 @@
 """Quickest routes on an empty floor.
 
 Dijkstra's search runs over the vertices alone, and gives each one's time to the goal: `togo`. A
-route then descends those times. Between equally quick routes it takes, at each vertex, the neighbour
-that the map lists first. That rule is blind to traffic, and a route's rest is again a route.
+route then descends those times. Between equally quick routes it takes, at each vertex, the
+neighbour that the map lists first. That rule is blind to traffic, and the rest of a route is again
+a route.
 """
 
 import math
@@ -67,6 +68,20 @@ def next_move(net: Network, cell: int, togo: np.ndarray, speed: float, closed: n
         if time < least - _TIE and not (move.enters and closed[move.lane]):
             best, least = m, time
     return best
+
+
+@kernel
+def walk(
+    net: Network, cell: int, togo: np.ndarray, speed: float, closed: np.ndarray, out: np.ndarray
+) -> int:
+    """Write the moves of the route from a cell, and return how many they are."""
+    count = 0
+    m = next_move(net, cell, togo, speed, closed)
+    while m >= 0:
+        out[count], cell = m, net.moves[m].target
+        count += 1
+        m = next_move(net, cell, togo, speed, closed)
+    return count
 
 
 @inner

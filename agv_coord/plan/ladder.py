@@ -17,7 +17,6 @@ from agv_coord.plan.schedule import Schedule
 _EFFORTS = (2_000, 8_000, 50_000, 250_000)
 _BUSY_EFFORTS = 2
 _LONGEST_PAUSE = 8.0  # s between tries
-_BATCH = 64  # vehicles planned as one change; a failure costs no more than these
 
 
 @dataclass
@@ -58,10 +57,7 @@ class Ladder:
 
     def serve(self, vehicles: list[int], now: float, patient: bool) -> None:
         """Plan vehicles to their goals, in this order. If `patient`, only on their own routes."""
-        fresh = [v for v in vehicles if v not in self.held]
-        for start in range(0, len(fresh), _BATCH):
-            if len(batch := fresh[start : start + _BATCH]) > 1:
-                self._try(batch)
+        self._try_together([v for v in vehicles if v not in self.held])
         for v in vehicles:
             if self._schedule.plans[v]["goal_step"] >= 0 or self._try([v]):
                 self.held.pop(v, None)
@@ -87,6 +83,12 @@ class Ladder:
             return False
         self._counts["moved_idle"] += len(self._schedule.changed()) > len(group)
         return True
+
+    def _try_together(self, group: list[int]) -> None:
+        """One change plans each vehicle's rest only once. If it fails, each half gets a try."""
+        if len(group) > 1 and not self._try(group):
+            self._try_together(group[: len(group) // 2])
+            self._try_together(group[len(group) // 2 :])
 
     def _leave_route(self, v: int) -> bool:
         plan = self._schedule.plans[v]

@@ -13,7 +13,8 @@ from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.state import ENTRY, STEP, State, empty_state, step_of
 from agv_coord.plan.table import find, release, remove
 
-_FIRST_RING = 512  # steps for each vehicle; doubled when a route needs it
+_SPARE_STEPS = 256  # in each vehicle's ring, beyond twice its route
+_MOST_FIRST_STEPS = 4096  # a ring grows when a route needs more
 
 
 class Schedule:
@@ -22,7 +23,11 @@ class Schedule:
     def __init__(self, floor: Floor) -> None:
         self.floor = floor
         lanes, vehicles = len(floor.lane_map.lanes), len(floor.specs)
-        self.state = empty_state(floor.net, floor.spot_count, lanes, vehicles, _FIRST_RING)
+        across = (np.ptp(floor.cells["x"]) + np.ptp(floor.cells["y"])) / (
+            2 * floor.reach.max(initial=0.25)
+        )
+        ring = min(_ring_for(int(across)), _MOST_FIRST_STEPS)
+        self.state = empty_state(floor.net, floor.spot_count, lanes, vehicles, ring)
         self.plans = self.state.plans
         for name in ("speed", "acceleration", "turn_rate"):
             self.plans[name] = [getattr(spec, name) for spec in floor.specs]
@@ -63,7 +68,7 @@ class Schedule:
         plan["origin"] = self.anchor(v)
         self._load_togo(v)
         time, moves = self._free_travel(v, self.closed)
-        self._fit_steps(3 * moves + 256)
+        self._fit_steps(moves)
         # Going round a lane that an operator has closed counts as waiting.
         usual = self.closed & self.floor.closed
         return time if usual == self.closed else self._free_travel(v, usual)[0]
@@ -112,7 +117,7 @@ class Schedule:
         """Become a copy of the schedule that a snapshot was taken from."""
         self.plans["present"], self.plans["goal"], self.plans["lacks"] = False, -1, 0
         self.set_closed(frozenset(taken.closed.tolist()))
-        self._fit_steps(3 * int((taken.plans["last"] - taken.plans["at"]).max(initial=0)) + 256)
+        self._fit_steps(int((taken.plans["last"] - taken.plans["at"]).max(initial=0)) // 2)
         self._fit_entries()
         s = self.state
         s.table.spots["count"], s.blocked[:] = 0, 0
@@ -148,11 +153,11 @@ class Schedule:
         goal = self._togo_of[v] = int(self.plans[v]["goal"])
         self.state.togo[v] = self.floor.times_to(goal, self.floor.specs[v].speed, self.closed)
 
-    def _fit_steps(self, needed: int) -> None:
+    def _fit_steps(self, route: int) -> None:
         s = self.state
-        if needed > s.steps.shape[1]:
+        if _ring_for(route) > s.steps.shape[1]:
             # Repeating a ring keeps each step at its number modulo the new size.
-            steps = np.tile(s.steps, 2 ** math.ceil(math.log2(needed / s.steps.shape[1])))
+            steps = np.tile(s.steps, _ring_for(route) // s.steps.shape[1])
             scratch = s.scratch._replace(old_steps=np.empty_like(steps))
             self.state = s._replace(steps=steps, scratch=scratch)
 
@@ -162,6 +167,10 @@ class Schedule:
             entries = np.empty(2 * len(table.entries), ENTRY)
             entries[:used] = table.entries[:used]
             self.state = self.state._replace(table=table._replace(entries=entries))
+
+
+def _ring_for(route: int) -> int:
+    return 1 << (2 * route + _SPARE_STEPS).bit_length()
 
 
 @kernel

@@ -63,6 +63,7 @@ def search(s: State, v: int, to_rest: bool, latest: float) -> int:
     else:
         end = _best_first(s, v, _TO_REST, firm, math.inf)
     firm[v] = own
+    tally.work += tally.labels
     return end if end < 0 else _write(s, v, goal, end, to_rest or not working)
 
 
@@ -122,6 +123,7 @@ def _best_first(s: State, v: int, phase: int, firm: np.ndarray, latest: float) -
             continue
         if phase == _TO_REST and label.until == math.inf and key < best_cost:
             cost = max(key, 0.0) + _rest_penalty(s, v, label.cell, home)
+            cost += cells[label.cell].rest_cost * (label.distance > 0)
             if cost < best_cost:
                 best, best_cost = index, cost
                 most_labels = min(most_labels, tally.labels + _PATIENCE)

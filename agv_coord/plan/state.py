@@ -82,6 +82,7 @@ TALLY = record(
     episode="i8",
     top="i8",  # entries handed out
     labels="i8",
+    work="i8",  # labels made so far: a measure of effort that is the same on every machine
     changed="i8",
     crossed="i8",
 )

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, Protocol
 
-
 from agv_coord.control.controller import Controller
 from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import TaskState
@@ -13,6 +12,7 @@ from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
 from agv_coord.decide.settings import Settings
 from agv_coord.lanes.floor import Floor
+from agv_coord.plan.snapshot import Snapshot
 from agv_coord.sim.radio import Channel
 from agv_coord.sim.rehearsal import rehearsal
 from agv_coord.sim.scenario import Scenario
@@ -114,6 +114,15 @@ def simulate(
     """Run a scenario to its end, and return its summary."""
     warm_up()
     return _run(Simulation(scenario, policy, routing, seed, settings), watchers)
+
+
+def opening(scenario: Scenario, routing: str = "fixed") -> tuple[Floor, Snapshot]:
+    """The floor, and the first safe schedule before anything is granted."""
+    simulation = Simulation(scenario, None, routing)
+    simulation.connect()
+    simulation.world.play(simulation.controller)
+    simulation.controller.plan(0.0)
+    return simulation.floor, simulation.controller.snapshot(0.0)
 
 
 def _run(simulation: Simulation, watchers: Sequence[Watcher] = ()) -> dict[str, Any]:

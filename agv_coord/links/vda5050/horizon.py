@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from agv_coord.control.authority import move_points
+from agv_coord.control.placement import points_of
 from agv_coord.control.protocol import POINT
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.snapshot import Snapshot, step_bounds
@@ -15,7 +15,7 @@ _MOST_MOVES = 100  # more than a horizon holds
 def warm_up(floor: Floor) -> None:
     """Compile the kernel now, rather than fall silent for it while vehicles drive."""
     if len(floor.moves):
-        move_points(floor.net, 0, 1.0, np.zeros(len(floor.line(0)), POINT))
+        points_of(floor, 0, [0])
 
 
 def planned_points(
@@ -27,15 +27,13 @@ def planned_points(
         if plan["vehicle"] in planned:
             first, last = (start + plan[step] - plan["at"] for step in ("granted", "last"))
             steps = snapshot.steps[first : min(last, first + _MOST_MOVES) + 1]
-            planned[int(plan["vehicle"])] = _points(floor, steps, float(plan["speed"]))
+            planned[int(plan["vehicle"])] = _points(floor, steps, int(plan["vehicle"]))
     return planned
 
 
-def _points(floor: Floor, steps: np.ndarray, speed: float) -> np.ndarray:
+def _points(floor: Floor, steps: np.ndarray, vehicle: int) -> np.ndarray:
     cell, moves = floor.cells[steps[0]["cell"]], steps["move"][:-1].tolist()
-    points = np.zeros(1 + sum(len(floor.line(move)) - 1 for move in moves), POINT)
-    points[0] = (cell["x"], cell["y"], speed, cell["vertex"], -1)
-    count = 1
-    for move in moves:
-        count += move_points(floor.net, move, speed, points[count:])
-    return points
+    start = np.array(
+        [(cell["x"], cell["y"], floor.specs[vehicle].speed, cell["vertex"], -1)], POINT
+    )
+    return np.concatenate([start, points_of(floor, vehicle, moves)], dtype=POINT)

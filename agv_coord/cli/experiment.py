@@ -1,0 +1,60 @@
+"""`agv-coord experiment`: the paper's figures and results table."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from agv_coord.cli.columns import columns
+from agv_coord.cli.scenario_options import TASKS_UNDONE
+from agv_coord.errors import InputError
+
+
+def add_parser(subparsers: Any) -> None:
+    about = "run the paper's experiments, and write their tables and plots"
+    parser = subparsers.add_parser("experiment", help=about, description=about)
+    add = parser.add_argument
+    add(
+        "--out", required=True, type=Path, metavar="DIR", help="a run that was cut off resumes here"
+    )
+    add("--quick", action="store_true", help="12 trials instead of 200")
+    add("--jobs", type=int, metavar="N", help="processes to use (one for each core)")
+    add("--json", action="store_true", help="print the results as one JSON object")
+    parser.set_defaults(run=_run)
+
+
+def _run(args: argparse.Namespace) -> int:
+    from agv_coord.cli.progress import progress
+    from agv_coord.report.experiment_plots import write_plots
+    from agv_coord.report.experiment_tables import prediction_rows, summary_rows, write_tables
+    from agv_coord.sim.experiment import STANDARD, Log, jobs
+
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be 1 or more, not {args.jobs}")
+    wanted, log = jobs(args.quick), Log(args.out / "results.jsonl")
+    with progress("experiment", sum(job not in log.results for job in wanted), "trial") as bar:
+        for _ in log.complete(wanted, args.jobs):
+            bar.update()
+    results = {job: log.results[job] for job in wanted}
+    write_tables(args.out, results)
+    write_plots(args.out, results)
+    rows, predictions = summary_rows(results), prediction_rows(results)
+    if args.json:
+        print(json.dumps({"summary": rows, "prediction": predictions}))
+    else:
+        print(_table([row for row in rows if row["vehicles"] == STANDARD]))
+        for row in predictions:
+            scores = f"recall {row['recall']:.1%}, precision {row['precision']:.1%}"
+            print(f"prediction with K = {row['safe_margin']:g} m: {scores}")
+        print(f"tables and plots are in {args.out}")
+    return TASKS_UNDONE if any(row["unfinished"] for row in rows) else 0
+
+
+def _table(rows: list[dict[str, Any]]) -> str:
+    lines = [("POLICY", "TRIALS", "UNFINISHED", "CONTACT", "J", "WAITING", "LESS THAN PRIORITY")]
+    for row in rows:
+        counts = (str(row[name]) for name in ("trials", "unfinished", "with_contact"))
+        saved = f"{row['gain_over_priority']:.1%} +/- {row['gain_over_priority_error']:.1%}"
+        figures = (f"{row['blocking_rate']:.2%}", f"{row['waiting']:.1f} s", saved)
+        lines.append((row["policy"], *counts, *figures))
+    return columns(lines)

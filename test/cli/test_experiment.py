@@ -1,0 +1,63 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+from agv_coord.cli.main import main
+from agv_coord.report.experiment_tables import estimate
+from agv_coord.sim import experiment
+from agv_coord.sim.experiment import Job, jobs
+
+
+def test_the_full_experiment_has_the_papers_trials_for_every_policy():
+    runs = [job for job in jobs(quick=False) if job.kind == "run" and job.variant == "greedy"]
+    sizes = [job.vehicles for job in runs]
+    assert {size: sizes.count(size) for size in sizes} == {
+        1: 50,
+        5: 50,
+        10: 50,
+        20: 50,
+        30: 200,
+        40: 50,
+    }
+    assert set(jobs(quick=True)) < set(jobs(quick=False))
+
+
+def test_an_interval_is_students():
+    assert estimate(np.array([1.0, 2.0, 3.0])) == pytest.approx((2.0, 2.4841), abs=1e-4)
+
+
+def test_a_run_writes_tables_and_plots_and_resumes_where_it_was_cut_off(
+    tmp_path, capsys, monkeypatch
+):
+    few = [job for job in jobs(quick=True) if job.seed < 2]
+    monkeypatch.setattr(experiment, "jobs", lambda quick: few)
+    assert main(["experiment", "--quick", "--out", str(tmp_path), "--json"]) == 0
+    first = json.loads(capsys.readouterr().out)
+    with open(tmp_path / "trials.csv", newline="") as file:
+        trials = [row for row in csv.DictReader(file) if row["vehicles"] == "30"]
+    waiting = {
+        p: sum(float(r["waiting"]) for r in trials if r["policy"] == p)
+        for p in ("priority", "ipso")
+    }
+    (row,) = (r for r in first["summary"] if (r["vehicles"], r["policy"]) == (30, "ipso"))
+    assert row["gain_over_priority"] == pytest.approx(
+        1 - waiting["ipso"] / waiting["priority"], abs=1e-4
+    )
+    assert all((tmp_path / f"figure{n}.png").stat().st_size > 10_000 for n in range(4, 9))
+
+    log = tmp_path / "results.jsonl"
+    whole = log.read_text()
+    log.write_text(whole[:-20])
+    assert main(["experiment", "--quick", "--out", str(tmp_path), "--json", "--jobs", "1"]) == 0
+    assert json.loads(capsys.readouterr().out) == first
+    assert log.read_text() == whole
+    assert Job("run", "ipso", 30, 1) in experiment.Log(log).results
+
+
+def test_results_of_other_settings_are_not_mixed_in_or_overwritten(tmp_path, capsys):
+    (tmp_path / "results.jsonl").write_text('{"format": 0}\n')
+    assert main(["experiment", "--out", str(tmp_path)]) == 2
+    assert "results.jsonl:1: made with other settings" in capsys.readouterr().err
+    assert (tmp_path / "results.jsonl").read_text() == '{"format": 0}\n'

@@ -1,0 +1,204 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from runs import CROSS, LINE, QUICK, RING, Run, lane_map, scenario
+
+from agv_coord.control.controller import Controller
+from agv_coord.control.status import Activity
+from agv_coord.control.tasks import Phase
+from agv_coord.lanes.graph import Lane, LaneMap, Vertex
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.engine import simulate
+from agv_coord.sim.generate import standard_scenario
+from agv_coord.sim.scenario import Event, EventKind, Radio
+
+LATE = (VehicleSpec("1"), VehicleSpec("2", absent=True))
+
+
+def event(at, kind, *names, lasts=math.inf, point=None):
+    return Event(float(at), EventKind(kind), names, lasts, point)
+
+
+def test_a_vehicle_on_a_free_lane_never_slows_and_can_always_brake():
+    spec = VehicleSpec("", speed=2.0, acceleration=0.5)
+    run = Run(scenario(lane_map({"A": (0, 0), "B": (60, 0)}, "A-B"), "A B", spec=spec))
+    run.finish()
+    speed = np.diff(run.path(1)[:, 0]) / 0.1
+    assert speed[45:-45] == pytest.approx(2.0)
+    assert np.abs(np.diff(speed)).max() / 0.1 < 0.55
+
+
+def test_speed_limits_hold():
+    floor = lane_map(
+        {"A": (0, 0), "B": (9, 0), "C": (18, 0)}, ["A-B", ("B-C", {"speed_limit": 0.4})]
+    )
+    run = Run(scenario(floor, "A C", spec=VehicleSpec("", acceleration=1.0)))
+    run.finish()
+    x = run.path(1)[:, 0]
+    assert np.diff(x)[x[:-1] >= 9].max() / 0.1 == pytest.approx(0.4, abs=0.01)
+
+
+def test_silence_frees_nothing_and_only_removal_does():
+    events = (event(8, "silence", "1"), event(9.5, "stall", "1"), event(60, "remove", "1"))
+    run = Run(scenario(CROSS, "W E", "S N", events=events)).until(59)
+    assert run.status(1).activity == Activity.SILENT
+    assert run.xy(2)[1] <= -1.2
+    assert "vehicle 1 (silent) blocks" in run.task("2.1").reason
+    run.finish()
+    assert run.task("2.1").phase == Phase.DONE
+
+
+def test_a_late_vehicle_loses_its_turn():
+    run = Run(scenario(CROSS, "W E", "S N", events=(event(1, "stall", "1", lasts=4),)))
+    run.finish()
+    assert run.task("2.1").waiting < 0.2
+
+
+def test_others_go_round_a_vehicle_that_is_stuck():
+    run = Run(scenario(RING, "A C", "B", events=(event(0, "stall", "2"),)))
+    summary = run.finish()
+    assert (summary["tasks_done"], summary["counts"]["left_route"]) == (1, 1)
+    assert run.path(1)[:, 1].max() == pytest.approx(10)
+    assert run.status(2).activity == Activity.STALLED
+
+
+def test_a_grant_from_before_a_reboot_is_void():
+    run = Run(scenario(LINE, "A C")).until(3)
+    old = run.controller.grant(run.world.now + 1.0)
+    assert len(old.points)
+    run.world.fleet.reboot(0)
+    run.world.fleet.receive(old)
+    run.world.fleet.step(1.0)
+    assert run.xy(1) == (3, 0)
+    assert run.finish()["tasks_done"] == 1
+
+
+def test_a_report_frees_nothing_that_its_pose_has_not_left():
+    run = Run(scenario(CROSS, "W E", "S N", events=(event(10, "stall", "1"),))).until(10.5)
+    for _ in range(20):
+        reports = run.world.fleet.reports()
+        reports["reached"][0] += 50
+        run.controller.observe(reports, run.world.now)
+        run.until(run.world.now + 0.1)
+    assert run.xy(2) == (0, -1.25)
+
+
+def test_senseless_reports_are_dropped():
+    run = Run(scenario(LINE, "A C")).until(1)
+    reports = np.repeat(run.world.fleet.reports(), 3)
+    reports["vehicle"][:2], reports["x"][2] = (-1, 7), math.nan
+    run.controller.observe(reports, 1.0)
+    assert run.finish()["counts"]["alarms"] == 0
+
+
+def test_nothing_is_granted_until_every_vehicle_is_placed_or_absent():
+    run = Run(scenario(CROSS, "W E", "N", events=(event(0, "silence", "2"),)))
+    run.controller = Controller(run.floor)
+    run.until(10)
+    assert run.driven(1) == 0
+    assert run.status(1).reason == "waits until the place of vehicle 2 is known"
+    run.controller.remove("2", run.world.now)
+    assert run.finish()["tasks_done"] == 1
+
+
+def test_a_vehicle_that_leaves_its_lane_raises_an_alarm_and_stops_those_heading_there():
+    events = (event(3, "push", "2", point=(-4.0, 0.9)), event(30, "push", "2", point=(0.0, 6.0)))
+    run = Run(scenario(CROSS, "W E", "N", events=events)).until(29)
+    assert run.status(2).activity == Activity.ALARM
+    assert run.xy(1)[0] < -4.7
+    summary = run.finish()
+    assert summary["tasks_done"] == 1 and summary["counts"]["alarms"] >= 1
+
+
+def test_a_vehicle_that_overruns_its_authority_raises_an_alarm_and_is_taken_back():
+    run = Run(scenario(LINE, "A C", events=(event(2, "push", "1", point=(8.0, 0.0)),))).until(2.5)
+    assert run.status(1).activity == Activity.ALARM
+    summary = run.finish()
+    assert (summary["tasks_done"], summary["counts"]["alarms"]) == (1, 1)
+
+
+@pytest.mark.parametrize("point", [(-5.6, 0.0), (0.0, 4.4), (0.3, 4.4)])
+def test_a_vehicle_joins_in_mid_lane(point):
+    events = (event(1, "join", "2", point=point),)
+    assert (
+        Run(scenario(CROSS, "W E", "N S", vehicles=LATE, events=events)).finish()["tasks_done"] == 2
+    )
+
+
+@pytest.mark.parametrize(("start", "point"), [("X", (1.05, 0.0)), ("E", (8.95, 0.0))])
+def test_vehicles_that_are_too_close_move_one_at_a_time_and_only_apart(start, point):
+    events = (event(1, "join", "2", point=point),)
+    run = Run(scenario(CROSS, start, "N S", vehicles=LATE, events=events))
+    assert run.finish()["tasks_done"] == 1
+    a, b = run.path(1)[10:], run.path(2)[10:]
+    distance = np.hypot(*(a - b).T)
+    close = distance[:-1] < 1.2 - 1e-6
+    assert close.any() and (np.diff(distance)[close] >= -1e-9).all()
+    assert not (np.diff(a, axis=0).any(axis=1) & np.diff(b, axis=0).any(axis=1) & close).any()
+
+
+def test_starts_that_are_too_close_are_sorted_out():
+    places = {"A": (0, 0), "B": (1.05, 0), "C": (8, 0), "S": (8, 6), "T": (8, -6)}
+    floor = lane_map(places, "A-B B-C C-S C-T")
+    assert Run(scenario(floor, "A S", "B T")).finish()["tasks_done"] == 2
+
+
+def test_a_grant_into_a_lane_is_called_back_when_it_closes():
+    events = (event(9.2, "stall", "1", lasts=3), event(9.5, "close", "B", "C"))
+    run = Run(scenario(RING, "A C", events=events))
+    assert run.finish()["tasks_done"] == 1
+    assert run.path(1)[run.path(1)[:, 1] == 0][:-1, 0].max() <= 10
+
+
+def test_a_closed_lane_holds_a_task_until_it_opens_and_that_counts_as_waiting():
+    run = Run(scenario(LINE, "A C", events=(event(0, "close", "C", "B", lasts=30),))).until(20)
+    assert run.task("1.1").reason.endswith("lane B-C is closed")
+    assert run.finish()["waiting"] == pytest.approx(30, abs=0.5)
+
+
+def test_a_pause_stops_everyone_and_is_no_stall():
+    run = Run(scenario(CROSS, "W E", "S N", events=(event(2, "pause", lasts=20),))).until(21)
+    assert (run.xy(1), run.status(1).activity) == ((-8, 0), Activity.PAUSED)
+    assert run.finish()["duration"] == pytest.approx(42.5, abs=0.3)
+
+
+def test_a_mutex_group_holds_one_vehicle_even_when_that_is_silent():
+    places = {"A": (0, 0), "B": (10, 0), "P": (0, 5), "Q": (10, 5)}
+    floor = lane_map(places, [(lane, {"groups": ("door",)}) for lane in ("A>B", "P>Q")])
+    run = Run(scenario(floor, "A B", "P Q", events=(event(2, "silence", "1", lasts=20),)))
+    assert run.finish()["tasks_done"] == 2
+    inside = [(run.path(v)[:, 0] > 0) & (run.path(v)[:, 0] < 10) for v in (1, 2)]
+    assert not (inside[0] & inside[1]).any()
+
+
+def test_vehicles_on_two_levels_do_not_wait_for_each_other():
+    vertices = tuple(Vertex(f"{level}{x}", x, 0.0, level) for level in "ab" for x in (0.0, 10.0))
+    floor = LaneMap(vertices, (Lane(0, 1), Lane(2, 3)))
+    specs = (VehicleSpec("1", level="a"), VehicleSpec("2", level="b"))
+    assert (
+        Run(scenario(floor, "a0.0 a10.0", "b10.0 b0.0", vehicles=specs)).finish()["waiting"] < 0.3
+    )
+
+
+def test_a_vehicle_that_stops_only_on_vertices_never_stands_elsewhere():
+    specs = (VehicleSpec("1"), VehicleSpec("2", vertex_stops=True))
+    run = Run(scenario(CROSS, "W E W", "E W N", vehicles=specs))
+    assert run.finish()["tasks_done"] == 4
+    path = run.path(2)
+    assert not (path[1:][~np.diff(path, axis=0).any(axis=1)].round(6) % 10).any()
+
+
+def test_a_noisy_lossy_link_costs_only_time():
+    radio = Radio(loss=0.3, repeat=0.2, delay=0.8, noise=0.05)
+    summary = simulate(replace(standard_scenario(12, 0, side=4), radio=radio), settings=QUICK)
+    assert (summary["tasks_undone"], summary["counts"]["alarms"]) == (0, 0)
+    assert summary["min_separation"] >= 1.2
+
+
+def test_a_clock_that_counts_from_1970_gives_the_same_run():
+    case = replace(standard_scenario(12, 0, side=4), time_limit=math.inf)
+    usual, dated = Run(case, None), Run(case, None)
+    dated.world.now = 1.8e9
+    assert dated.finish()["waiting"] == pytest.approx(usual.finish()["waiting"], abs=0.5)

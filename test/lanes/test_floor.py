@@ -1,0 +1,91 @@
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from runs import CROSS, LINE, RING, lane_map
+from shifts import blocks
+
+from agv_coord.errors import InputError
+from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
+from agv_coord.lanes.tracks import tracks
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.generate import grid_map
+
+ONE = [VehicleSpec("1")]
+
+
+def route_names(floor, start, goal, closed=frozenset()):
+    index = floor.lane_map.index
+    cells = floor.moves["target"][floor.route(0, index[start], index[goal], closed)]
+    return [floor.place(cell) for cell in cells if floor.cells["vertex"][cell] >= 0]
+
+
+def test_a_regular_floor_needs_no_spots_but_its_cells():
+    floor = Floor(grid_map(10), ONE)
+    assert floor.cell_count == floor.spot_count == 100 + 180 * 7
+    assert floor.moves["length"] == pytest.approx(1.25)
+
+
+def dense(line):
+    along = np.linspace(0, len(line) - 1, 25 * len(line))
+    return np.interp(along, np.arange(len(line)), line[:, 0] + 1j * line[:, 1])
+
+
+@settings(max_examples=5, derandomize=True, deadline=None, database=None)
+@given(blocks())
+def test_moves_share_a_spot_exactly_when_they_come_too_close(drawn):
+    specs = [VehicleSpec("big", radius=0.6), VehicleSpec("small", radius=0.25)]
+    floor = Floor(drawn[0], specs)
+    moves = np.random.default_rng(0).permutation(len(floor.moves))[:120]
+    lines = {m: dense(floor.line(m)) for m in moves}
+    spots = {m: set(floor.spots(floor.moves[m]).tolist()) for m in moves}
+    reach = np.sort(floor.reach)[floor.moves["source"] // floor.cell_count]
+    for a, b in combinations(moves, 2):
+        air = np.abs(lines[a] - lines[b][:, None]).min() - reach[a] - reach[b]
+        if not -1e-5 < air < 0.05:  # the sampled distance is a little too long
+            assert bool(spots[a] & spots[b]) == (air < 0)
+
+
+def test_levels_do_not_block_each_other():
+    vertices = [Vertex(f"{level}{x}", x, 0, level) for level in "ab" for x in (0, 5)]
+    floor = Floor(LaneMap(tuple(vertices), (Lane(0, 1), Lane(2, 3))), [VehicleSpec("1", level="a")])
+    assert floor.spot_count == floor.cell_count
+
+
+def test_a_vehicle_on_an_unknown_level_is_refused():
+    vertices = (Vertex("A", 0, 0, "low"), Vertex("B", 0, 0, "high"))
+    with pytest.raises(InputError, match="vehicle 7: its level must be one of .*'high', 'low'"):
+        Floor(LaneMap(vertices, ()), [VehicleSpec("7")])
+
+
+def test_a_map_in_millimetres_is_refused_before_it_is_cut():
+    with pytest.raises(InputError, match="is it in metres"):
+        Floor(lane_map({"A": (0, 0), "B": (9e6, 0)}, "A-B"), ONE)
+
+
+def test_a_dual_lane_keeps_right_and_tapers():
+    dual = lane_map({"A": (0, 0), "B": (10, 0)}, [("A-B", {"kind": LaneKind.DUAL, "gap": 2.0})])
+    there, back = tracks(dual, dual.lanes[0])
+    assert np.array(there) == pytest.approx(np.array([(0, 0), (2, -1), (8, -1), (10, 0)]))
+    assert np.array(back) == pytest.approx(np.array([(10, 0), (8, 1), (2, 1), (0, 0)]))
+
+
+def test_ties_go_to_the_neighbour_that_is_listed_first():
+    assert route_names(Floor(grid_map(3), ONE), "v0_0", "v2_2") == ["v0_1", "v0_2", "v1_2", "v2_2"]
+
+
+def test_routes_are_the_quickest_and_keep_out_of_closed_lanes():
+    places = {"A": (0, 0), "B": (10, 0), "C": (5, 5)}
+    slow = Floor(lane_map(places, [("A-B", {"speed_limit": 0.5}), "A-C", "C-B"]), ONE)
+    assert route_names(slow, "A", "B") == ["C", "B"]
+    assert slow.times_to(1, 1.0, frozenset())[0] == pytest.approx(10 * math.sqrt(2))
+    assert route_names(Floor(RING, ONE), "A", "C", frozenset({1})) == ["E", "D", "C"]
+    assert route_names(Floor(LINE, ONE), "A", "C", frozenset({1})) == []
+
+
+def test_a_vehicle_that_stops_only_on_vertices_moves_lane_by_lane():
+    floor = Floor(CROSS, [VehicleSpec("1", vertex_stops=True)])
+    assert floor.moves["length"].tolist() == pytest.approx([10.0] * 8)
