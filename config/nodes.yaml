@@ -9,24 +9,26 @@
 /**/conflict_predictor:
   ros__parameters:
     horizon: 200.0
-    safe_margin: 1.0
+    safe_margin: 20.0
     safe_distance: 0.0
 
 /**/decision_maker:
   ros__parameters:
     deadline: 0.2
     cluster: 48
-    particles: 12
-    iterations: 25
+    particles: 8
+    iterations: 37
     inertia: 0.6
     cognitive: 1.5
     social: 1.5
     upper_bound: 0.5
     lower_bound: -0.5
     last_acceptance: 0.6
-    mutation: 4.0
-    rounds: 600
+    mutation: 14.0
+    rounds: 400
     group: 6
+    courtesy: 0.5
+    work: 1500000
     threads: 2
 
 /**/visualizer:
