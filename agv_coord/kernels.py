@@ -42,7 +42,7 @@ def inner(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = cast(Any, numba.njit)(**_OPTIONS, **options)(function)
     resolve = dispatcher.get_call_template
     # Left alone, Numba compiles a callee again for each literal and each width of integer.
     dispatcher.get_call_template = lambda args, named: resolve(tuple(map(_widen, args)), named)

@@ -51,7 +51,9 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _table(rows: list[dict[str, Any]]) -> str:
-    lines = [("POLICY", "TRIALS", "UNFINISHED", "CONTACT", "J", "WAITING", "LESS THAN PRIORITY")]
+    lines: list[tuple[str, ...]] = [
+        ("POLICY", "TRIALS", "UNFINISHED", "CONTACT", "J", "WAITING", "LESS THAN PRIORITY")
+    ]
     for row in rows:
         counts = (str(row[name]) for name in ("trials", "unfinished", "with_contact"))
         saved = f"{row['gain_over_priority']:.1%} +/- {row['gain_over_priority_error']:.1%}"

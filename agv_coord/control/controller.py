@@ -280,5 +280,5 @@ class Controller:
     def _stops(self, now: float) -> list[Authority]:
         due = [v for v in self._removed if now - self._fleet[v]["sent"] >= 1.0]
         self._fleet["sent"][due] = now
-        numbers = self._fleet[["boot", "epoch"]][due].tolist()
-        return [Authority(v, *own, 1, NO_POINTS, True) for v, own in zip(due, numbers, strict=True)]
+        boots, epochs = self._fleet["boot"], self._fleet["epoch"]
+        return [Authority(v, boots[v], epochs[v], 1, NO_POINTS, hold=True) for v in due]

@@ -63,7 +63,7 @@ def find_way(
     moves = floor.moves
     starts = {m: project(floor.line(m), *xy) for m in floor.moves_near(v, xy, within)}
     nearest = min((distance for distance, _ in starts.values()), default=0.0)
-    queue = []
+    queue: list[tuple[float, tuple[int, ...], np.ndarray]] = []
     for m, (distance, segment) in starts.items():
         if distance <= nearest + 0.02:
             points = points_of(floor, v, [m])[segment:]

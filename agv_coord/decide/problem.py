@@ -36,7 +36,7 @@ class Problem:
         self._schedules, self._pool = schedules, pool
         plans = schedules[0].plans
         # A cluster that is a small part of the fleet is worth a small part of the work.
-        working = np.count_nonzero(plans["present"] & (plans["goal_step"] > plans["keep"]))
+        working = int((plans["present"] & (plans["goal_step"] > plans["keep"])).sum())
         self._most_work = self._work() + settings.work * len(cluster) // max(working, 1)
         self.weight: np.ndarray = plans["weight"].copy()  # each vehicle's priority
         self.vehicles = cluster[np.argsort(-self.weight[cluster], kind="stable")].astype(np.int32)
@@ -65,7 +65,8 @@ class Problem:
     def order_costs(self, orders: np.ndarray, limits: np.ndarray | None = None) -> np.ndarray:
         """The same for rows of vehicles, each planned in its order and without the others."""
         limits = np.full(len(orders), math.inf) if limits is None else limits
-        keys, fresh = [order.tobytes() for order in orders], {}
+        keys = [order.tobytes() for order in orders]
+        fresh: dict[bytes, int] = {}
         for i, key in enumerate(keys):
             cost, exact = self._known.get(key, (-math.inf, False))
             if (

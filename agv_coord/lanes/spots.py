@@ -6,6 +6,7 @@ made that both claim. So two vehicles are far enough apart exactly when they sha
 regular floor needs only its cells.
 """
 
+from collections import defaultdict
 from itertools import product
 
 import numpy as np
@@ -81,19 +82,21 @@ class ShapeIndex:
 def group_members(lane_map: LaneMap, cutting: Cutting) -> list[np.ndarray]:
     """The shapes of each mutex group."""
     track = np.r_[cutting.cell_track, cutting.pieces["track"]]
-    lane = np.r_[cutting.tracks["lane"], -1][track]
-    vertices: dict[str, list[int]] = {}
-    lanes: dict[str, list[int]] = {}
-    for found, items in ((vertices, lane_map.vertices), (lanes, lane_map.lanes)):
-        for i, item in enumerate(items):
-            for name in set(item.groups):
-                found.setdefault(name, []).append(i)
+    lane_of_shape = np.r_[cutting.tracks["lane"], -1][track]
+    vertices = _by_group([vertex.groups for vertex in lane_map.vertices])
+    lanes = _by_group([lane.groups for lane in lane_map.lanes])
     return [
-        np.r_[vertices.get(name, []), np.flatnonzero(np.isin(lane, lanes.get(name, [])))].astype(
-            int
-        )
+        np.r_[np.array(vertices[name], int), np.flatnonzero(np.isin(lane_of_shape, lanes[name]))]
         for name in sorted(vertices | lanes)
     ]
+
+
+def _by_group(groups: list[tuple[str, ...]]) -> defaultdict[str, list[int]]:
+    members = defaultdict(list)
+    for i, names in enumerate(groups):
+        for name in set(names):
+            members[name].append(i)
+    return members
 
 
 def claim_spots(
@@ -114,7 +117,7 @@ def claim_spots(
         claims[b].append((close[:, 1], spots))
         count += len(close)
     size = (len(cells) + len(cutting.pieces), count)
-    return [incidence(*map(np.concatenate, zip(*own, strict=True)), size=size) for own in claims]
+    return [incidence(rows, columns, size) for rows, columns in map(np.hstack, claims)]
 
 
 def incidence(rows: np.ndarray, columns: np.ndarray, size: tuple[int, int]) -> sparse.csr_matrix:

@@ -22,7 +22,7 @@ _NODE = record(parent="i4", mover="i4", source="i4", target="i4", depth="i4", ke
 _VISIT = record(flood="i8", move="i4", order="i4")  # `order` lists the cells reached
 _PLACE = record(owner="i4", on_way="i8")
 _MOVER = record(cell="i4", listed="i8", list="i4")
-_COUNT = record(flood="i8", way="i8", listed="i8", node="i8")
+_MARKS = record(flood="i8", way="i8", listed="i8", node="i8")
 _REACH = 400  # cells that one drive of a vehicle in the way may explore
 _TRY_COST, _DEPTH_COST = 0.2, 0.05  # against one vehicle in the way
 
@@ -36,7 +36,7 @@ class _Search(NamedTuple):
     movers: np.ndarray
     onward: np.ndarray  # each cell's next move to the goal, round whatever is blocked
     trail: np.ndarray
-    count: np.ndarray
+    marks: np.ndarray
     seed: np.ndarray
 
 
@@ -51,7 +51,7 @@ def plan_jointly(s: State, v: int, onward: np.ndarray, effort: int, seed: int) -
         np.zeros(len(s.plans), _MOVER),
         onward,
         np.zeros(effort + 2, np.int32),
-        np.zeros(1, _COUNT),
+        np.zeros(1, _MARKS),
         np.array([seed], np.uint64),
     )
     return _solve(s, search, v, effort)
@@ -73,7 +73,7 @@ def _shift(s: State, j: _Search, w: int, cell: int) -> None:
 @inner
 def _restore(s: State, j: _Search, node: int) -> None:
     """Put the vehicles where they are in a node, by way of its common ancestor with the last."""
-    here, there, pending = j.count[0].node, node, 0
+    here, there, pending = j.marks[0].node, node, 0
     while here != there:
         if j.nodes[here].depth >= j.nodes[there].depth:
             _shift(s, j, j.nodes[here].mover, j.nodes[here].source)
@@ -83,7 +83,7 @@ def _restore(s: State, j: _Search, node: int) -> None:
             pending += 1
     for i in range(pending - 1, -1, -1):
         _shift(s, j, j.nodes[j.trail[i]].mover, j.nodes[j.trail[i]].target)
-    j.count[0].node = node
+    j.marks[0].node = node
 
 
 @inner
@@ -94,8 +94,8 @@ def _is_clear(s: State, j: _Search, w: int, m: int, listed: int) -> tuple[bool, 
         owner = j.places[s.net.claims[c].spot].owner
         if owner >= 0 and owner != w:
             clear = False
-            if j.movers[owner].listed != j.count[0].listed:
-                j.movers[owner].listed, j.movers[listed].list = j.count[0].listed, owner
+            if j.movers[owner].listed != j.marks[0].listed:
+                j.movers[owner].listed, j.movers[listed].list = j.marks[0].listed, owner
                 listed += 1
     return clear, listed
 
@@ -103,16 +103,16 @@ def _is_clear(s: State, j: _Search, w: int, m: int, listed: int) -> tuple[bool, 
 @inner
 def _survey(s: State, j: _Search, v: int) -> tuple[int, int, int]:
     """Mark v's way. Returns how many stand on it, its length, and how far it is clear."""
-    count = j.count[0]
-    count.way += 1
-    count.listed += 1
+    marks = j.marks[0]
+    marks.way += 1
+    marks.listed += 1
     cell = furthest = j.movers[v].cell
     listed = length = 0
     m = j.onward[cell]
     while m >= 0:
         move = s.net.moves[m]
         for c in range(move.first_claim, move.end_claim):
-            j.places[s.net.claims[c].spot].on_way = count.way
+            j.places[s.net.claims[c].spot].on_way = marks.way
         listed, cell, length = _is_clear(s, j, v, m, listed)[1], move.target, length + 1
         if listed == 0:
             furthest = cell
@@ -123,20 +123,20 @@ def _survey(s: State, j: _Search, v: int) -> tuple[int, int, int]:
 @inner
 def _flood(s: State, j: _Search, w: int, most: int) -> tuple[int, int]:
     """List the cells that `w` can drive to, nearest first, and the vehicles that hem it in."""
-    count, visits = j.count[0], j.visits
-    count.flood += 1
-    count.listed += 1
-    visits[0].order, visits[j.movers[w].cell].flood = j.movers[w].cell, count.flood
+    marks, visits = j.marks[0], j.visits
+    marks.flood += 1
+    marks.listed += 1
+    visits[0].order, visits[j.movers[w].cell].flood = j.movers[w].cell, marks.flood
     reached, listed, i = 1, 0, 0
     while i < min(reached, most):
         cell = s.net.cells[visits[i].order]
         i += 1
         for m in range(cell.first_move, cell.end_move):
             target = s.net.moves[m].target
-            if not s.blocked[m] and visits[target].flood != count.flood:
+            if not s.blocked[m] and visits[target].flood != marks.flood:
                 clear, listed = _is_clear(s, j, w, m, listed)
                 if clear:
-                    visits[target].flood, visits[target].move = count.flood, m
+                    visits[target].flood, visits[target].move = marks.flood, m
                     visits[reached].order = target
                     reached += 1
     return reached, listed
@@ -148,7 +148,7 @@ def _nearest_aside(s: State, j: _Search, reached: int) -> int:
     for i in range(1, reached):
         cell, aside = s.net.cells[j.visits[i].order], True
         for c in range(cell.first_claim, cell.end_claim):
-            aside &= j.places[s.net.claims[c].spot].on_way != j.count[0].way
+            aside &= j.places[s.net.claims[c].spot].on_way != j.marks[0].way
         if aside:
             return j.visits[i].order
     return -1
@@ -245,7 +245,7 @@ def _solve(s: State, j: _Search, v: int, effort: int) -> bool:
 @inner
 def _append_drives(s: State, j: _Search, v: int) -> bool:
     """Add the drives that lead to the current node to the plans, each as early as it can be."""
-    node, drives = j.count[0].node, 0
+    node, drives = j.marks[0].node, 0
     while node:
         j.heap[drives].item, node = node, j.nodes[node].parent
         drives += 1

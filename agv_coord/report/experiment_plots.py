@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ from agv_coord.sim.experiment import SIZES, STANDARD, VARIANTS, Results
 
 # Markers differ as well as colours, which are Okabe and Ito's.
 _COLOURS = ("#000000", "#999999", "#e69f00", "#cc79a7", "#56b4e9", "#0072b2", "#009e73", "#d55e00")
-_STYLE = {
+_STYLE: dict[str, dict[str, Any]] = {
     name: {"color": colour, "marker": marker}
     for name, colour, marker in zip(VARIANTS, _COLOURS, "xvs^<oD*", strict=True)
 }

@@ -89,8 +89,9 @@ class Simulation:
         for batch in self._channel.down(authorities, world.silent):
             world.fleet.receive(batch)
         for state in controller.task_changes():
-            for listener in (world, *watchers):
-                listener.note(state)
+            world.note(state)
+            for watcher in watchers:
+                watcher.note(state)
 
     def _decide(self, decider: Decider, now: float) -> float:
         """Returns the time that the predictor and the decision maker took."""

@@ -29,8 +29,8 @@ class Channel:
             reports["y"] += self._radio.noise * distance * np.sin(2 * np.pi * turn)
         for tick, rows in self._deliveries(~cut_off):
             self._reports[tick].append(reports.take(rows))
-        due = self._reports.pop(self._count, [reports[:0]])
-        due = due[0] if len(due) == 1 else np.concatenate(due, dtype=REPORT)
+        batches = self._reports.pop(self._count, [reports[:0]])
+        due = batches[0] if len(batches) == 1 else np.concatenate(batches, dtype=REPORT)
         return due.compress(~cut_off[due["vehicle"]])
 
     def down(self, authorities: Authorities, cut_off: np.ndarray) -> list[Authorities]:
