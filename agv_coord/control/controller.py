@@ -49,7 +49,7 @@ class Controller:
         self._fleet, self._schedule = known.new_fleet(floor.specs), Schedule(floor)
         self._findings = np.zeros(len(floor.specs), np.int8)
         self._loose = LooseVehicles(self._schedule, self._fleet, self.counts)
-        self._ladder = Ladder(self._schedule, self.counts)
+        self._ladder = Ladder(self._schedule, self.counts, self._retime)
         self._queue = TaskQueue(floor, journal.store_task if journal else lambda _: None)
         self._dispatcher = Dispatcher(
             self._queue, self._schedule, self._ladder, self._fleet, free=routing == "adaptive"
@@ -58,7 +58,7 @@ class Controller:
         self._removed: set[int] = set()  # those that are told to stop
         # Timing and optimising read every plan, so a large fleet does both less often.
         self._period = max(1.0, len(floor.specs) / 50)
-        self._now = self._retimed = self._asked = -math.inf
+        self._now = self._retimed = self._asked = self._handed_over = -math.inf
         self._serial, self._outdated, self._awaited = 0, False, False
         self._operated: dict[int, bool] = {}  # lanes that an operator has closed or opened
         if journal:
@@ -106,6 +106,10 @@ class Controller:
         if loose.blocked_more or loose.blocked_less:
             self._plan_round_obstacles(now)
             count += 1
+        if (self._ladder.held or loose.obstacles) and now >= self._handed_over + 1.0:
+            self._handed_over = now
+            for v in [*self._ladder.stuck(now), *loose.stuck(now)]:
+                self._dispatcher.hand_over(v)
         if self._dispatcher.pending:
             self._dispatcher.assign(now)
             count += 1
@@ -116,6 +120,8 @@ class Controller:
         """Extend the authorities, store them, and return those that should go out now."""
         state, now = self._schedule.state, float(now)
         if self.ready and not self.paused:
+            # A vehicle that was called back since `plan` has left the schedule, not its place.
+            self._loose.block_areas(now)
             authority.extend(state, self._fleet, self._loose.holders, self._lookahead)
         if self._journal:
             recovery.store_grants(self._journal, self.floor, self._fleet, self._loose)
@@ -237,7 +243,7 @@ class Controller:
         loose = self._loose
         self._schedule.set_clock(now)
         if loose.blocked_more:
-            self._ladder.avoid_blocked(loose.settling(now), self._retime)
+            self._ladder.avoid_blocked(loose.settling(now))
             self._schedule.set_clock(now)
         if loose.blocked_less:
             self._ladder.notice(urgent=True)
@@ -259,6 +265,13 @@ class Controller:
             held = v in self._ladder.held
             self._dispatcher.mark(v, self._explainer.why_held(v, now) if held else "")
             self._outdated |= bool(plans[v]["goal_step"] >= 0)
+        for v in due:
+            if (
+                v in self._ladder.held
+                and self.floor.specs[v].gives_back
+                and self._ladder.is_misled(v)
+            ):
+                self._loose.take(v, now).recall()
 
     def _rest(self, vehicles: list[int], now: float) -> None:
         """Shorten the plans of vehicles that have no more work to what others still need."""

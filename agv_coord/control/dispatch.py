@@ -23,6 +23,7 @@ class Dispatcher:
         self._floor, self._fleet, self._free = schedule.floor, fleet, free
         self.active: dict[int, str] = {}  # each busy vehicle's task
         self.pending = False  # whether a task and a vehicle may be waiting for each other
+        self._failed: dict[str, set[int]] = {}  # the vehicles that a task was taken from
         self._worth = np.ones(len(fleet))
         self._due = np.full(len(fleet), math.inf)
 
@@ -30,7 +31,7 @@ class Dispatcher:
         """Give the most urgent tasks to free vehicles: the named one, or else the nearest."""
         self.pending = False
         specs, waiting = self._floor.specs, self._queue.waiting
-        free = set(np.flatnonzero(self._fleet["mode"] == SCHEDULED).tolist()) - self.active.keys()
+        free = self._free_vehicles()
         named = sorted(line[0] for v in free if (line := waiting.get(specs[v].id)))
         chosen = []
         for _, _, task_id in heapq.merge(named, waiting[""]):
@@ -38,7 +39,7 @@ class Dispatcher:
                 break
             state = self._queue.open[task_id]
             own = self._queue.vehicle_index.get(state.task.vehicle)
-            v = self._nearest(state, free) if own is None else own
+            v = self._choose(state, free) if own is None else own
             if v in free:
                 free.remove(v)
                 chosen.append((v, task_id))
@@ -64,6 +65,7 @@ class Dispatcher:
 
     def cancel(self, task_id: str, now: float, reason: str) -> TaskState:
         state = self._queue.cancel(task_id, now, reason)
+        self._failed.pop(task_id, None)
         v = self._queue.vehicle_index.get(state.vehicle, -1)
         if self.active.get(v) == task_id:
             self._release(v)
@@ -81,6 +83,21 @@ class Dispatcher:
                 self._requeue(v, state)
         for _, _, task_id in list(self._queue.waiting.get(name, [])):
             self.cancel(task_id, now, reason)
+
+    def hand_over(self, v: int) -> None:
+        """Pass on a task for any vehicle that this one cannot begin, if another is free to try."""
+        state = self._queue.open.get(self.active.get(v, ""))
+        if (
+            not state
+            or state.task.vehicle
+            or state.stops_done
+            or self._fleet[v]["dwelling"] < math.inf
+        ):
+            return
+        failed = self._failed.get(state.task.id, set()) | {v}
+        if self._nearest(state, self._free_vehicles() - failed) >= 0:
+            self._requeue(v, state)
+            self._failed[state.task.id] = failed
 
     def mark(self, v: int, held_because: str) -> None:
         phase = Phase.HELD if held_because else Phase.ACTIVE
@@ -101,13 +118,13 @@ class Dispatcher:
         self._release(v)
 
     def _release(self, v: int) -> None:
-        del self.active[v]
+        self._failed.pop(self.active.pop(v), None)
         self._due[v] = math.inf
         self.resume(v)
 
     def _begin_stop(self, v: int, task_id: str, now: float, **fields: object) -> None:
         state = self._queue.update(task_id, phase=Phase.ACTIVE, reason="", **fields)
-        self.active[v] = task_id
+        self.active[v], self._fleet[v]["dwelling"] = task_id, math.inf
         time = self._aim(v, state)
         self._due[v] = now + time
         self._queue.update(task_id, free_time=state.free_time + time)
@@ -115,13 +132,22 @@ class Dispatcher:
     def _aim(self, v: int, state: TaskState | None) -> float:
         """Returns the time that the vehicle's next stop would take on an empty floor."""
         self._ladder.forget(v)
-        self._fleet[v]["dwelling"] = math.inf
         if state is None:
             return self._schedule.aim(v, -1)
         stop = state.task.stops[state.stops_done]
         self._worth[v] = 2.0 ** max(-4, min(4, state.task.priority))
         goal = self._floor.cell_of(v, self._floor.lane_map.index[stop.vertex])
         return self._schedule.aim(v, goal, stop.dwell, self._free) + stop.dwell
+
+    def _free_vehicles(self) -> set[int]:
+        return set(np.flatnonzero(self._fleet["mode"] == SCHEDULED).tolist()) - self.active.keys()
+
+    def _choose(self, state: TaskState, free: set[int]) -> int:
+        v = self._nearest(state, free - self._failed.get(state.task.id, set()) or free)
+        if v < 0:
+            reason = f"no free vehicle has an open route to {state.task.stops[0].vertex}"
+            self._queue.update(state.task.id, phase=Phase.HELD, reason=reason)
+        return v
 
     def _nearest(self, state: TaskState, free: set[int]) -> int:
         floor, schedule, name = self._floor, self._schedule, state.task.stops[0].vertex
@@ -131,9 +157,5 @@ class Dispatcher:
             togo = floor.times_to(floor.lane_map.index[name], speed, schedule.closed)
             return time_to_go(floor.cells[schedule.anchor(v)], togo, speed)
 
-        least, nearest = min((time(v), v) for v in free)
-        if least < math.inf:
-            return nearest
-        reason = f"no free vehicle has an open route to {name}"
-        self._queue.update(state.task.id, phase=Phase.HELD, reason=reason)
-        return -1
+        least, nearest = min(((time(v), v) for v in free), default=(math.inf, -1))
+        return nearest if least < math.inf else -1

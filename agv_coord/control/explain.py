@@ -71,16 +71,9 @@ class Explainer:
         ]
         causes = causes or [
             f"there is no room to pass vehicle {floor.specs[w].id} at {floor.place(cell)}"
-            for w, cell in self._resting_on(v, route)
+            for w, cell in schedule.resting_on_route(v)
         ]
         return f"{head}: {'; '.join(causes[:_MOST_NAMED]) or 'no way is free'}"
-
-    def _resting_on(self, v: int, route: np.ndarray) -> list[tuple[int, int]]:
-        floor, schedule = self._floor, self._schedule
-        spots = {spot for m in route for spot in floor.spots(floor.moves[m]).tolist()}
-        others = (w for w in np.flatnonzero(schedule.plans["present"]).tolist() if w != v)
-        rests = ((w, int(schedule.step(w, schedule.plans[w]["last"])["cell"])) for w in others)
-        return [(w, c) for w, c in rests if not spots.isdisjoint(floor.spots(floor.cells[c]))]
 
     def _route(self, v: int, closed: frozenset[int]) -> np.ndarray:
         goal = int(self._schedule.plans[v]["goal"])
@@ -135,7 +128,7 @@ def _loose_activity(obstacle: Obstacle, now: float, paused: bool) -> Activity:
         return Activity.PAUSED
     if obstacle.problem or obstacle.hold:
         return Activity.HELD
-    stuck = now - vehicle["moved"] > known.STALLED_AFTER
+    stuck = now - vehicle["moved"] > vehicle["patience"]
     return Activity.STALLED if stuck else Activity.MAKING_WAY
 
 

@@ -15,6 +15,7 @@ from agv_coord.plan.state import State, step_of
 SILENT_AFTER = 2.0  # s without a report
 STALLED_AFTER = 5.0  # s without moving, with authority in hand
 DISAGREES_AFTER = 3.0  # s of reports that name another epoch
+_TURNED = 0.3  # rad that count as motion
 
 # A loose vehicle is an obstacle, outside the schedule.
 UNKNOWN, ABSENT, LOOSE, SCHEDULED = range(4)
@@ -24,6 +25,7 @@ FINE, NEWCOMER, TROUBLE, STALLED, STOP_DONE, UNSERVED = range(6)
 VEHICLE = record(
     mode="i4",
     allowed="f8",  # m that it may be off its authority before that is an alarm
+    patience="f8",  # s without a sign of motion after which it is stalled
     boot="i8",
     old_boot="i8",
     rebooted="?",  # since its last epoch was issued
@@ -59,6 +61,11 @@ def new_fleet(specs: Sequence[VehicleSpec]) -> np.ndarray:
     fleet = np.zeros(len(specs), VEHICLE)
     fleet["mode"] = [ABSENT if spec.absent else UNKNOWN for spec in specs]
     fleet["allowed"] = [spec.tolerance + max(spec.margin / 2, 0.005) for spec in specs]
+    # Motion shows only once it is larger than the noise, which takes a slow vehicle a while.
+    fleet["patience"] = [
+        STALLED_AFTER + far / s.speed + math.sqrt(2 * far / s.acceleration) + _TURNED / s.turn_rate
+        for s, far in zip(specs, 2 * fleet["allowed"], strict=True)
+    ]
     fleet["boot"] = fleet["old_boot"] = -1
     for name in ("heard", "agreed", "ignored", "sent"):
         fleet[name] = -math.inf
@@ -117,7 +124,7 @@ def observe(
         shift = math.hypot(vehicle.x - vehicle.mark_x, vehicle.y - vehicle.mark_y)
         if (
             shift > 2 * vehicle.allowed
-            or angle_between(vehicle.heading, vehicle.mark_heading) > 0.3
+            or angle_between(vehicle.heading, vehicle.mark_heading) > _TURNED
         ):
             vehicle.mark_x, vehicle.mark_y = vehicle.x, vehicle.y
             vehicle.mark_heading, vehicle.moved = vehicle.heading, now
@@ -181,11 +188,12 @@ def _review_scheduled(vehicle: Record, plan: Record, now: float) -> int:
         return TROUBLE
     if vehicle.heard - vehicle.agreed > DISAGREES_AFTER:
         return TROUBLE
-    if now - vehicle.moved > STALLED_AFTER + 2 * vehicle.allowed / plan.speed:
+    if now - vehicle.moved > vehicle.patience:
         return STALLED
+    if plan.granted > plan.at:
+        vehicle.dwelling = math.inf
     if plan.at == plan.goal_step:
-        if vehicle.dwelling == math.inf:
-            vehicle.dwelling = plan.finish = now
+        vehicle.dwelling = plan.finish = min(vehicle.dwelling, now)
         return STOP_DONE if now >= vehicle.dwelling + plan.dwell - 1e-9 else FINE
     return UNSERVED if plan.goal >= 0 > plan.goal_step else FINE
 

@@ -13,10 +13,12 @@ from agv_coord.control import fleet as known
 from agv_coord.control.authority import granted_points, is_due
 from agv_coord.control.obstacle import NO_POINTS, Obstacle
 from agv_coord.control.placement import Neighbour, find_way, is_clear, is_safe, line_through
-from agv_coord.control.protocol import Authority
+from agv_coord.control.protocol import POINT, Authority
 from agv_coord.lanes.spots import TOUCH
+from agv_coord.plan.ladder import STUCK_AFTER
 from agv_coord.plan.schedule import Schedule
 
+_ROUNDING = 0.002  # m by which a link may round a position
 _JOIN = 0.5  # m from a lane within which a newcomer is brought onto it
 _SETTLES_WITHIN = 5.0  # s for which others wait for a healthy vehicle rather than go round it
 _SEARCH_RADIUS = 15.0  # m round a vehicle that its way to a cell may reach
@@ -44,7 +46,7 @@ class LooseVehicles:
             origin, points = self.outstanding(v)
             known.hold_stretch(self._schedule.state, self.holders, v, -1)
             self._schedule.leave(v)
-            vehicle["dwelling"], vehicle["stray"] = math.inf, False
+            vehicle["stray"] = False
             self.add(v, origin, points, now)
         elif vehicle["mode"] != known.LOOSE:
             self.add(v, np.array([vehicle["x"], vehicle["y"]]), NO_POINTS, now).recall()
@@ -72,16 +74,19 @@ class LooseVehicles:
         """Ask for the grants back that lead into lanes which have just been closed."""
         self.blocked_more = self.blocked_less = True
         for v in np.flatnonzero(self._fleet["mode"] >= known.LOOSE).tolist():
-            on_the_way = self.outstanding(v)[1]["lane"].tolist()
-            if self._floor.specs[v].gives_back and not lanes.isdisjoint(on_the_way):
+            if self._floor.specs[v].gives_back and not lanes.isdisjoint(self._lanes_to_enter(v)):
                 self.take(v, now).recall()
 
     def at_rest(self, now: float) -> bool:
         """Whether no loose vehicle is on its way back into the schedule."""
         return all(
-            o.problem or o.stalled or now - max(o.vehicle["heard"], o.since) > _SETTLES_WITHIN
+            (o.problem or o.stalled or now - max(o.vehicle["heard"], o.since) > _SETTLES_WITHIN)
+            and (not len(o.points) or now - o.vehicle["moved"] > o.vehicle["patience"])
             for o in self.obstacles.values()
         )
+
+    def stuck(self, now: float) -> list[int]:
+        return [v for v, obstacle in self.obstacles.items() if now - obstacle.since > STUCK_AFTER]
 
     def settling(self, now: float) -> bool:
         """Whether some vehicle is in the way only for a moment."""
@@ -104,9 +109,7 @@ class LooseVehicles:
             # Its surroundings are blocked first, which may be all that it needs to enter.
             if (o := self.obstacles.get(v)) and not o.outdated and now >= o.retry:
                 self._place(v, o, now)
-        while outdated := [v for v, o in self.obstacles.items() if o.outdated]:
-            for v in outdated:
-                self._block_area(v, now)
+        self.block_areas(now)
         for v, obstacle in self.obstacles.items():
             if len(obstacle.points) and not obstacle.recalled:
                 unsafe = obstacle.runaway is not None or not is_safe(obstacle.line, self._near(v))
@@ -115,10 +118,31 @@ class LooseVehicles:
                     obstacle.recall()
         return entered
 
+    def block_areas(self, now: float) -> None:
+        """Bring the blocked moves up to date. This must come before any further grant."""
+        while outdated := [v for v, o in self.obstacles.items() if o.outdated]:
+            for v in outdated:
+                self._block_area(v, now)
+
     def due_authorities(self, now: float, paused: bool) -> list[Authority]:
         due = [v for v, obstacle in self.obstacles.items() if is_due(obstacle.vehicle, now)]
         self._fleet["sent"][due] = now
         return [self.obstacles[v].authority(v, paused) for v in due]
+
+    def _lanes_to_enter(self, v: int) -> list[int]:
+        """The lanes that a grant leads into. A vehicle drives out of one that it is inside."""
+        if v in self.obstacles:
+            return self.obstacles[v].points["lane"].tolist()
+        schedule, vehicle = self._schedule, self._fleet[v]
+        at, granted = schedule.plans[["at", "granted"]][v].tolist()
+        here = self._floor.cells[schedule.step(v, at)["cell"]]
+        under_way = (
+            math.hypot(here["x"] - vehicle["x"], here["y"] - vehicle["y"]) > vehicle["allowed"]
+        )
+        moves = self._floor.moves[
+            [schedule.step(v, k)["move"] for k in range(at + under_way, granted)]
+        ]
+        return moves["lane"][moves["enters"]].tolist()
 
     def _drop(self, v: int) -> None:
         self._block(self.obstacles.pop(v), np.zeros(0, int))
@@ -138,17 +162,19 @@ class LooseVehicles:
         if vehicle["rebooted"] or out_of_step or (vehicle["fault"] and len(obstacle.points)):
             obstacle.recall()
         if obstacle.recalled and vehicle["agreed"] > -math.inf:
-            cell = self._cell_under(v, obstacle.xy)
-            xy = obstacle.xy if cell < 0 else np.array(self._floor.cells[["x", "y"]][cell].tolist())
-            obstacle.stand(xy, self._schedule.closed)
+            under = self._cell_point(v, obstacle.xy, obstacle.spec.tolerance + _ROUNDING)
+            obstacle.stand(line_through(obstacle.xy, under)[-1], self._schedule.closed)
             self.unplaced.discard(v)
         obstacle.advance()
         self._counts["alarms"] += obstacle.watch(now)
         reach = max(np.hypot(*(line - obstacle.xy).T).max() for line in obstacle.area)
         vehicle["extent"] = reach
 
-    def _cell_under(self, v: int, xy: np.ndarray) -> int:
-        return next(iter(self._floor.cells_near(v, xy, self._fleet[v]["allowed"])), -1)
+    def _cell_point(self, v: int, xy: np.ndarray, within: float) -> np.ndarray:
+        """The point of the nearest cell, or no point if that is further than `within`."""
+        cells = self._floor.cells[self._floor.cells_near(v, xy, within)[:1]]
+        speed = self._floor.specs[v].speed
+        return np.array([(c["x"], c["y"], speed, c["vertex"], c["lane"]) for c in cells], POINT)
 
     def _near(self, v: int, within: float = 0.0) -> list[Neighbour]:
         return list(self._neighbours(v, within).values())
@@ -199,7 +225,9 @@ class LooseVehicles:
 
         neighbours = self._near(v, _SEARCH_RADIUS)
         points = find_way(floor, v, obstacle.origin, within, neighbours, usable, may_stop)
-        if points is not None and self._is_safe_far_off(v, obstacle, points):
+        if points is None:  # noise may put it just past a cell of a one-way lane, or past its end
+            points = self._cell_point(v, obstacle.origin, obstacle.vehicle["allowed"])
+        if self._may_drive(v, obstacle, points):
             obstacle.grant(points)
             obstacle.problem = ""
         else:
@@ -209,11 +237,12 @@ class LooseVehicles:
             )
             obstacle.retry = now + 0.5
 
-    def _is_safe_far_off(self, v: int, obstacle: Obstacle, points: np.ndarray) -> bool:
-        """Check a drive against everyone along it, however long it is, and claim its extent."""
+    def _may_drive(self, v: int, obstacle: Obstacle, points: np.ndarray) -> bool:
+        """Whether a drive leads somewhere, and safely past everyone along it, however long."""
         line = line_through(obstacle.origin, points)
         obstacle.vehicle["extent"] = np.hypot(*(line - obstacle.xy).T).max()
-        return is_safe(line, self._near(v))
+        leads_on = np.abs(line[-1] - line[0]).max() > _ROUNDING
+        return bool(leads_on) and is_safe(line, self._near(v))
 
     def _block_area(self, v: int, now: float) -> None:
         """Bar the moves near a vehicle, and call back each grant that is too close to it."""

@@ -12,7 +12,7 @@ from agv_coord.lanes.vehicle import VehicleSpec
 
 NO_POINTS = np.zeros(0, POINT)
 _ALARM_LASTS = 2.0  # s at least, so that it is seen
-_PROBE = 0.3  # m that a stalled vehicle keeps, so that it shows when it can drive again
+_PROBE = 0.03  # m
 
 
 @dataclass(eq=False)
@@ -79,22 +79,36 @@ class Obstacle:
 
     def stand(self, xy: np.ndarray, closed: frozenset[int]) -> None:
         """It has confirmed the recall, and stands at `xy`."""
-        distance, segment = project(self.line, *self.xy)
-        ahead = self.points[segment:]
-        far = np.flatnonzero(np.hypot(ahead["x"] - xy[0], ahead["y"] - xy[1]) >= _PROBE)
-        probe = ahead[: far[0] + 1] if len(far) else ahead
+        probe = self._probe(xy) if self.stalled else NO_POINTS
         self.origin, self.points, self.runaway, self.recalled = xy, NO_POINTS, None, False
         self.outdated = self.vehicle["progressed"] = True
-        on_path = distance <= self.vehicle["allowed"] and not closed & set(probe["lane"].tolist())
-        self.stalled = self.stalled and on_path and len(probe) > 0
+        self.stalled = len(probe) > 0 and closed.isdisjoint(probe["lane"].tolist())
         if self.stalled:
             self.grant(probe)
+
+    def _probe(self, xy: np.ndarray) -> np.ndarray:
+        """The least of its old grant that shows when a stalled vehicle can drive again."""
+        distance, segment = project(self.line, *xy)
+        ahead = self.points[segment:] if distance <= self.vehicle["allowed"] else NO_POINTS
+        length = _PROBE + 2 * self.spec.tolerance
+        far = np.hypot(ahead["x"] - xy[0], ahead["y"] - xy[1]) >= length
+        if self.spec.vertex_stops:
+            far &= ahead["vertex"] >= 0
+        if not far.any():
+            return ahead
+        probe = ahead[: far.argmax() + 1].copy()
+        if not self.spec.vertex_stops:
+            start, end = line_through(xy, probe)[-2:]
+            share = min(1.0, length / np.hypot(*(end - start)))
+            probe[-1]["x"], probe[-1]["y"] = start + share * (end - start)
+            probe[-1]["vertex"] = -1
+        return probe
 
     def grant(self, points: np.ndarray) -> None:
         vehicle = self.vehicle
         self.points, self.outdated = points, True
         vehicle["last_point"] += len(points)
-        vehicle["promised"], vehicle["sent"] = True, -math.inf
+        vehicle["promised"], vehicle["sent"], vehicle["dwelling"] = True, -math.inf, math.inf
 
     def advance(self) -> None:
         """Free the points that it reports as reached, if its pose fits."""
@@ -119,5 +133,6 @@ class Obstacle:
         if before is None or np.abs(runaway - before).max() > vehicle["allowed"] / 2:
             self.runaway, self.outdated, vehicle["promised"] = runaway, True, True
         self.recall()
+        vehicle["dwelling"] = math.inf
         begins, self.alarm_until = now >= self.alarm_until, now + _ALARM_LASTS
         return begins

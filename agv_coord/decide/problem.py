@@ -10,7 +10,7 @@ from agv_coord.decide.conflicts import ConflictKind
 from agv_coord.decide.settings import Settings
 from agv_coord.kernels import kernel
 from agv_coord.plan.change import begin, undo, unplan
-from agv_coord.plan.replan import replan
+from agv_coord.plan.replan import WORK_FIRST, replan
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import State, step_of
 
@@ -85,7 +85,7 @@ class Problem:
     def apply(self, bits: np.ndarray) -> bool:
         """Plan the first schedule by these bits, if that is better than it was."""
         order = self._orders(bits[None])[0]
-        cost = replan(self._schedules[0].state, order, math.inf, True)
+        cost = replan(self._schedules[0].state, order, math.inf, WORK_FIRST)
         return cost < self.present_cost - 1e-6
 
     def _work(self) -> int:
@@ -124,7 +124,7 @@ def _play_orders(
     s: State, orders: np.ndarray, limits: np.ndarray, costs: np.ndarray, first: int, stride: int
 ) -> None:
     for i in range(first, len(orders), stride):
-        costs[i] = replan(s, orders[i], limits[i], True)
+        costs[i] = replan(s, orders[i], limits[i], WORK_FIRST)
         undo(s)
 
 

@@ -12,7 +12,7 @@ from agv_coord.decide.settings import Settings
 from agv_coord.kernels import below, inner, kernel, record, uniform
 from agv_coord.lanes.routes import next_move
 from agv_coord.plan.change import undo
-from agv_coord.plan.replan import replan, replan_further
+from agv_coord.plan.replan import WORK_FIRST, replan, replan_further
 from agv_coord.plan.state import EPS, State, delay_of, move_time, ready_time, step_of
 
 _VEHICLE = record(delay="f8", tries="f8")
@@ -55,7 +55,7 @@ def _rounds(
             added = _try_courtesy(s, members[: min(size, 2 + below(seed, 3))], seed)
         else:
             _shuffle(members[int(uniform(seed) < 0.6) : size], seed)
-            added = replan(s, members[:size], EPS, True)
+            added = replan(s, members[:size], EPS, WORK_FIRST)
         if added < math.inf:
             for i in range(s.table.tally[0].changed):
                 v = s.scratch.changes[i].vehicle
@@ -85,12 +85,12 @@ def _try_courtesy(s: State, members: np.ndarray, seed: np.ndarray) -> float:
     late = (2 + below(seed, 3)) * move_time(move, s.plans[v], move.heading_in)
     late += delay_of(s, v) * (uniform(seed) < 0.5)
     s.scratch.changes[v].handicap = late
-    added = replan(s, members, late * s.plans[v].weight, True)
+    added = replan(s, members, late * s.plans[v].weight, WORK_FIRST)
     s.scratch.changes[v].handicap = 0.0
     for i in range(len(members)):
         if added < math.inf:
             tally.allowed = added + EPS
-            added = replan_further(s, members[i : i + 1], True)
+            added = replan_further(s, members[i : i + 1], WORK_FIRST)
     if EPS < added < math.inf:
         undo(s)
         return math.inf

@@ -13,17 +13,20 @@ import numpy as np
 
 from agv_coord.kernels import below, inner, kernel, record, uniform
 from agv_coord.lanes.heap import HEAP, pop, push
-from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.change import begin, touch, undo
-from agv_coord.plan.state import State, heading_at, move_time, ready_time, step_of
+from agv_coord.plan.state import State, heading_at, move_time, ready_time, step_of, strands
 from agv_coord.plan.table import reserve
 
 _NODE = record(parent="i4", mover="i4", source="i4", target="i4", depth="i4", key="i8")
 _VISIT = record(flood="i8", move="i4", order="i4")  # `order` lists the cells reached
 _PLACE = record(owner="i4", on_way="i8")
 _MOVER = record(cell="i4", listed="i8", list="i4")
+_RECORD = record(seen="?", node="i4", cost="f8", list="i4")  # the best node by cell of `v`
 _MARKS = record(flood="i8", way="i8", listed="i8", node="i8")
 _REACH = 400  # cells that one drive of a vehicle in the way may explore
+# Now and then the search roams for some drives from a random place of `v`, whatever that costs. A
+# vehicle may have to leave a dock and drive round a whole loop, which looks worse all the way.
+_ROAM, _LONGEST_ROAM = 0.05, 30
 _TRY_COST, _DEPTH_COST = 0.2, 0.05  # against one vehicle in the way
 
 
@@ -35,6 +38,7 @@ class _Search(NamedTuple):
     places: np.ndarray
     movers: np.ndarray
     onward: np.ndarray  # each cell's next move to the goal, round whatever is blocked
+    records: np.ndarray
     trail: np.ndarray
     marks: np.ndarray
     seed: np.ndarray
@@ -50,6 +54,7 @@ def plan_jointly(s: State, v: int, onward: np.ndarray, effort: int, seed: int) -
         np.zeros(len(s.table.spots), _PLACE),
         np.zeros(len(s.plans), _MOVER),
         onward,
+        np.zeros(len(s.net.cells), _RECORD),
         np.zeros(effort + 2, np.int32),
         np.zeros(1, _MARKS),
         np.array([seed], np.uint64),
@@ -183,13 +188,9 @@ def _propose(s: State, j: _Search, v: int) -> tuple[int, int]:
 @inner
 def _strands(s: State, j: _Search, v: int, w: int, cell: int) -> bool:
     """Whether a vehicle with work to do could no longer reach its goal from a cell."""
-    plan = s.plans[w]
     if w == v:
-        return j.onward[cell] < 0 and cell != plan.goal
-    if plan.goal < 0 or plan.goal_step >= 0:
-        return False
-    before = time_to_go(s.net.cells[j.movers[w].cell], s.togo[w], plan.speed)
-    return before < math.inf and time_to_go(s.net.cells[cell], s.togo[w], plan.speed) == math.inf
+        return j.onward[cell] < 0 and cell != s.plans[v].goal
+    return strands(s, w, j.movers[w].cell, cell)
 
 
 @inner
@@ -208,6 +209,19 @@ def _remember(known: np.ndarray, key: int) -> bool:
     return new
 
 
+@inner
+def _file_node(j: _Search, node: int, cell: int, cost: float, cells_seen: int) -> int:
+    """Queue a node, and note it if it is the best with the stuck vehicle in that cell."""
+    push(j.heap, cost, node)
+    best = j.records[cell]
+    if not best.seen:
+        j.records[cells_seen].list = cell
+        cells_seen += 1
+    if not best.seen or cost <= best.cost:
+        best.seen, best.node, best.cost = True, node, cost
+    return cells_seen
+
+
 @kernel
 def _solve(s: State, j: _Search, v: int, effort: int) -> bool:
     for place in j.places:
@@ -217,14 +231,20 @@ def _solve(s: State, j: _Search, v: int, effort: int) -> bool:
             _put(s, j, w, step_of(s.steps, w, s.plans[w].last).cell, w)
     if _strands(s, j, v, v, j.movers[v].cell):
         return False
-    j.nodes[0].key, made = 1, 1
+    j.nodes[0].key, made, roaming = 1, 1, 0
     _remember(j.known, 1)
-    push(j.heap, float(_survey(s, j, v)[0]), 0)
+    cells_seen = _file_node(j, 0, j.movers[v].cell, _survey(s, j, v)[0] + 1.0, 0)
     for _ in range(effort):
         if j.movers[v].cell == s.plans[v].goal:
             return _append_drives(s, j, v)
-        cost, node = pop(j.heap)
-        push(j.heap, cost + _TRY_COST, node)
+        if roaming:
+            node, roaming = j.marks[0].node, roaming - 1
+        elif uniform(j.seed) < _ROAM:
+            node = j.records[j.records[below(j.seed, cells_seen)].list].node
+            roaming = below(j.seed, _LONGEST_ROAM)
+        else:
+            cost, node = pop(j.heap)
+            push(j.heap, cost + _TRY_COST, node)
         _restore(s, j, node)
         w, cell = _propose(s, j, v)
         if cell < 0 or _strands(s, j, v, w, cell):
@@ -237,7 +257,8 @@ def _solve(s: State, j: _Search, v: int, effort: int) -> bool:
             _restore(s, j, made)
             in_way, length, _ = _survey(s, j, v)
             one_way = s.net.cells[source].component != s.net.cells[cell].component and w != v
-            push(j.heap, in_way + 1e-3 * length + _DEPTH_COST * child.depth + one_way, made)
+            cost = in_way + 1e-3 * length + _DEPTH_COST * child.depth + one_way
+            cells_seen = _file_node(j, made, j.movers[v].cell, cost, cells_seen)
             made += 1
     return False
 

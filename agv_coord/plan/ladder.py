@@ -10,17 +10,21 @@ from scipy.sparse.csgraph import dijkstra
 
 from agv_coord.lanes.spots import incidence
 from agv_coord.plan.joint import plan_jointly
+from agv_coord.plan.replan import EACH_WHOLE, ONLY_REST, WORK_FIRST
 from agv_coord.plan.schedule import Schedule
+from agv_coord.plan.state import strands
 
 # Successors tried by each further joint search. The long ones would hold up the control loop, so
 # they run only while no other vehicle has work under way.
 _EFFORTS = (2_000, 8_000, 50_000, 250_000)
 _BUSY_EFFORTS = 2
+STUCK_AFTER = 8.0  # s after which another vehicle had better take a task
 _LONGEST_PAUSE = 8.0  # s between tries
 
 
 @dataclass
 class _Hold:
+    since: float
     tries: int = 0
     retry: float = -math.inf
     exhausted: bool = False  # nothing has changed since the strongest search failed
@@ -29,8 +33,9 @@ class _Hold:
 class Ladder:
     """The rungs: move idle vehicles, leave the fixed route, search joint moves, hold."""
 
-    def __init__(self, schedule: Schedule, counts: Counter[str]) -> None:
-        self._schedule, self._counts = schedule, counts
+    def __init__(self, schedule: Schedule, counts: Counter[str], cut: Callable[[], None]) -> None:
+        """`cut` ends each plan before any move that it must not make, which never fails."""
+        self._schedule, self._counts, self._cut = schedule, counts, cut
         self.held: dict[int, _Hold] = {}
         self.detoured: set[int] = set()  # sent round something that may go away again
 
@@ -50,6 +55,9 @@ class Ladder:
         self.detoured.discard(v)
         self.notice()
 
+    def stuck(self, now: float) -> list[int]:
+        return [v for v, hold in self.held.items() if now - hold.since > STUCK_AFTER]
+
     def due(self, vehicles: list[int], now: float) -> list[int]:
         """Those of the vehicles that are worth a try now."""
         holds = ((v, self.held.get(v)) for v in vehicles)
@@ -63,23 +71,35 @@ class Ladder:
                 self.held.pop(v, None)
             elif not patient:
                 self._fall_back(v, now)
+        if any(self._would_strand(v) for v in vehicles):
+            self._cut()
+            self.notice(urgent=True)
 
-    def avoid_blocked(self, patient: bool, cut: Callable[[], None]) -> None:
-        """Take every plan off the blocked moves. `cut` ends them there, which never fails."""
+    def is_misled(self, v: int) -> bool:
+        """Whether a vehicle's grant leads it past the last turning that its goal allows."""
+        schedule = self._schedule
+        here = schedule.step(v, schedule.plans[v]["at"])["cell"]
+        if here == schedule.anchor(v):
+            return False
+        hops = self._hops(v)
+        return bool(hops[here] < hops[schedule.anchor(v)] == math.inf)
+
+    def avoid_blocked(self, patient: bool) -> None:
+        """Take every plan off the blocked moves."""
         schedule, stuck = self._schedule, False
         for v in schedule.running_into_blocked():
             if not (self._try([v]) or (not patient and self._leave_route(v))):
-                stuck |= not schedule.replan([v], to_goal=False)
+                stuck |= not schedule.replan([v], mode=ONLY_REST)
         if stuck:
-            cut()
+            self._cut()
 
     def shorten_detours(self) -> None:
         for v in sorted(self.detoured):
             if self._schedule.plans[v]["present"] and self._schedule.plans[v]["goal_step"] >= 0:
                 self._schedule.replan([v], allowed=-0.5)
 
-    def _try(self, group: list[int]) -> bool:
-        if not self._schedule.replan(group):
+    def _try(self, group: list[int], mode: int = WORK_FIRST) -> bool:
+        if not self._schedule.replan(group, mode=mode):
             return False
         self._counts["moved_idle"] += len(self._schedule.changed()) > len(group)
         return True
@@ -89,6 +109,22 @@ class Ladder:
         if len(group) > 1 and not self._try(group):
             self._try_together(group[: len(group) // 2])
             self._try_together(group[len(group) // 2 :])
+
+    def _go_first(self, v: int) -> bool:
+        """Plan `v` ahead of those that are yet to come to rest on its route, the furthest first.
+
+        On a one-way lane that ends, nothing else can get it past them.
+        """
+        plans = self._schedule.plans
+        resting = [w for w, _ in reversed(self._schedule.resting_on_route(v))]
+        coming = [w for w in resting if plans[w]["goal_step"] > plans[w]["keep"]]
+        return bool(coming) and self._try([v, *coming], EACH_WHOLE)
+
+    def _would_strand(self, v: int) -> bool:
+        """Whether the way to rest that it had before its new goal leads where that is lost."""
+        schedule = self._schedule
+        rest = int(schedule.step(v, schedule.plans[v]["last"])["cell"])
+        return strands(schedule.state, v, schedule.anchor(v), rest)
 
     def _leave_route(self, v: int) -> bool:
         plan = self._schedule.plans[v]
@@ -101,12 +137,12 @@ class Ladder:
         return False
 
     def _fall_back(self, v: int, now: float) -> None:
-        plans, hold = self._schedule.plans, self.held.get(v, _Hold())
+        plans, hold = self._schedule.plans, self.held.get(v, _Hold(now))
         busy = (plans["present"] & (plans["goal_step"] >= 0)).any()
         level = min(hold.tries, (_BUSY_EFFORTS if busy else len(_EFFORTS)) - 1)
         onward = self._onward(v)
         if onward is not None and (
-            self._leave_route(v) or self._join(v, onward, level, hold.tries)
+            self._go_first(v) or self._leave_route(v) or self._join(v, onward, level, hold.tries)
         ):
             self.held.pop(v, None)
             return
@@ -126,16 +162,20 @@ class Ladder:
         schedule.replan([v], allowed=-0.5)
         return True
 
+    def _hops(self, v: int) -> np.ndarray:
+        """How many moves each cell is from v's goal, round all that is blocked."""
+        floor, usable = self._schedule.floor, self._schedule.state.blocked == 0
+        source, target = floor.moves["source"][usable], floor.moves["target"][usable]
+        backwards = incidence(target, source, (len(floor.cells), len(floor.cells)))
+        return dijkstra(backwards, indices=int(self._schedule.plans[v]["goal"]), unweighted=True)
+
     def _onward(self, v: int) -> np.ndarray | None:
-        """Each cell's next move to v's goal round all that is blocked; None if v has no way."""
-        schedule = self._schedule
-        usable = np.flatnonzero(schedule.state.blocked == 0)[::-1]
-        source, target = (schedule.floor.moves[end][usable] for end in ("source", "target"))
-        cells = len(schedule.floor.cells)
-        backwards = incidence(target, source, (cells, cells))
-        hops = dijkstra(backwards, indices=int(schedule.plans[v]["goal"]), unweighted=True)
-        if hops[schedule.anchor(v)] == math.inf:
+        """Each cell's next move on such a way; None if v has no way."""
+        hops, moves = self._hops(v), self._schedule.floor.moves
+        if hops[self._schedule.anchor(v)] == math.inf:
             return None
-        onward, nearer = np.full(cells, -1), hops[target] < hops[source]
-        onward[source[nearer]] = usable[nearer]
+        nearer = hops[moves["target"]] < hops[moves["source"]]
+        chosen = np.flatnonzero(nearer & (self._schedule.state.blocked == 0))[::-1]
+        onward = np.full(len(hops), -1)
+        onward[moves["source"][chosen]] = chosen
         return onward

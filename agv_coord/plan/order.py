@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from agv_coord.kernels import inner, kernel
-from agv_coord.plan.state import State, step_of
+from agv_coord.plan.state import State, step_of, strands
 from agv_coord.plan.table import find, hold_last_cell, release, remove
 
 
@@ -59,8 +59,8 @@ def complete_move(s: State, v: int) -> None:
 def retime(s: State, now: float, start: np.ndarray, reached: np.ndarray) -> None:
     """Give every step the earliest time that the order allows, each vehicle from its `start`.
 
-    A plan that runs into a blocked move ends before it, and so does each plan that then waits for
-    ever. What is left is again a valid schedule. `reached` is scratch, a step for each vehicle.
+    A plan ends before a move that is blocked or would strand its vehicle, and so does each plan
+    that then waits for ever. What is left is again a valid schedule. `reached` is scratch.
     """
     spots, changes, plans = s.table.spots, s.scratch.changes, s.plans
     for row in spots:
@@ -98,7 +98,7 @@ def _pass_move(s: State, v: int, k: int, now: float, start: float, depth: int) -
     plan, claims, spots, entries = s.plans[v], s.net.claims, s.table.spots, s.table.entries
     step, after = step_of(s.steps, v, k), step_of(s.steps, v, k + 1)
     move, granted = s.net.moves[step.move], k < plan.granted
-    if s.blocked[step.move] and not granted:
+    if not granted and (s.blocked[step.move] or strands(s, v, move.source, move.target)):
         return -1
     depart = max(start if k == plan.at else step.arrive, -math.inf if granted else now)
     if k == plan.goal_step:

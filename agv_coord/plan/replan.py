@@ -15,41 +15,45 @@ from agv_coord.plan.search import NO_WAY, search
 from agv_coord.plan.state import COMPLETE, EPS, NEEDS_GOAL, State, delay_of, step_of
 from agv_coord.plan.table import next_visit, reserve
 
+# How a group is planned.
+WORK_FIRST = 0  # all the work and then everyone's rest, so that no rest is planned twice
+EACH_WHOLE = 1  # each to its goal and on to rest, so that none takes a goal that it cannot leave
+ONLY_REST = 2
+
 _MOST_SWAPS = 24  # of the order, to get one vehicle planned
 
 
 @kernel
-def replan(s: State, group: np.ndarray, allowed: float, to_goal: bool) -> float:
-    """Plan a group in its order, to their goals or else only to rest.
+def replan(s: State, group: np.ndarray, allowed: float, mode: int) -> float:
+    """Plan a group in its order.
 
     Returns the weighted delay that this adds, and the change can still be undone. Where that
     would be over `allowed`, or no plan is found, it returns infinity and nothing has changed.
     """
     begin(s, allowed)
-    return replan_further(s, group, to_goal)
+    return replan_further(s, group, mode)
 
 
 @inner
-def replan_further(s: State, group: np.ndarray, to_goal: bool) -> float:
+def replan_further(s: State, group: np.ndarray, mode: int) -> float:
     """The same as part of the open change, all of which is undone on failure."""
     for v in group:
         if s.plans[v].lacks == COMPLETE:
-            if not to_goal and s.plans[v].goal_step > s.plans[v].keep:
+            if mode == ONLY_REST and s.plans[v].goal_step > s.plans[v].keep:
                 touch(s, v, s.plans[v].keep)
                 s.plans[v].goal_step = -1
-            unplan(s, v, to_goal)
-    if _settle_all(s, group):
+            unplan(s, v, mode != ONLY_REST)
+    if _settle_all(s, group, mode != WORK_FIRST or len(group) == 1):
         return s.table.tally[0].spent
     undo(s)
     return math.inf
 
 
 @inner
-def _settle_all(s: State, group: np.ndarray) -> bool:
-    """All the work first, and then everyone's rest, so that nobody's rest is planned twice."""
+def _settle_all(s: State, group: np.ndarray, to_rest: bool) -> bool:
     changes, tally = s.scratch.changes, s.table.tally[0]
     for v in group:
-        if s.plans[v].lacks == NEEDS_GOAL and not _settle(s, v, len(group) == 1):
+        if s.plans[v].lacks == NEEDS_GOAL and not _settle(s, v, to_rest):
             return False
     for _ in range(_MOST_SWAPS):
         i, settled = 0, True

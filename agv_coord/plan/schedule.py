@@ -8,7 +8,8 @@ import numpy as np
 from agv_coord.kernels import kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.routes import free_travel
-from agv_coord.plan import change, order, replan, snapshot
+from agv_coord.plan import change, order, snapshot
+from agv_coord.plan.replan import WORK_FIRST, replan
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.state import ENTRY, STEP, State, empty_state, step_of
 from agv_coord.plan.table import find, release, remove
@@ -41,6 +42,18 @@ class Schedule:
     def anchor(self, v: int) -> int:
         """The cell at the end of a vehicle's grant, where new plans start."""
         return int(self.step(v, self.plans[v]["granted"])["cell"])
+
+    def resting_on_route(self, v: int) -> list[tuple[int, int]]:
+        """The vehicles whose plans end on v's way to its goal, with those cells, nearest first."""
+        floor = self.floor
+        route = floor.route(v, self.anchor(v), int(self.plans[v]["goal"]), self.closed)
+        along = {spot: i for i, m in enumerate(route) for spot in floor.spots(floor.moves[m])}
+        found = []
+        for w in np.flatnonzero(self.plans["present"]).tolist():
+            cell = int(self.step(w, self.plans[w]["last"])["cell"])
+            if w != v and (met := [along[s] for s in floor.spots(floor.cells[cell]) if s in along]):
+                found.append((min(met), w, cell))
+        return [(w, cell) for _, w, cell in sorted(found)]
 
     def enter(self, v: int, cell: int, heading: float, now: float) -> bool:
         """Add a vehicle that stands in a cell, unless someone's plan still needs that cell."""
@@ -87,9 +100,11 @@ class Schedule:
         self._fit_entries()
         change.set_clock(self.state, now, lead)
 
-    def replan(self, group: Sequence[int], allowed: float = math.inf, to_goal: bool = True) -> bool:
+    def replan(
+        self, group: Sequence[int], allowed: float = math.inf, mode: int = WORK_FIRST
+    ) -> bool:
         """Plan a group in its order, unless that fails or adds more delay than `allowed`."""
-        return replan.replan(self.state, np.array(group, np.int32), allowed, to_goal) < math.inf
+        return replan(self.state, np.array(group, np.int32), allowed, mode) < math.inf
 
     def changed(self) -> np.ndarray:
         """The vehicles whose plans the last change touched."""

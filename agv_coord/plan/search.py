@@ -23,6 +23,7 @@ from agv_coord.plan.state import (
     heading_at,
     move_time,
     step_of,
+    strands,
 )
 from agv_coord.plan.table import next_visit, next_window
 
@@ -183,8 +184,7 @@ def _rest_penalty(s: State, v: int, cell: int, home: int) -> float:
     here, plan, table = s.net.cells[cell], s.plans[v], s.table
     penalty = 0.0
     if here.component != s.net.cells[home].component:
-        waiting = plan.goal >= 0 and plan.goal_step < 0 and plan.lacks == NEEDS_REST
-        if waiting and time_to_go(here, s.togo[v], plan.speed) == math.inf:
+        if plan.lacks == NEEDS_REST and strands(s, v, home, cell):
             return math.inf
         penalty = _NO_WAY_BACK
     parked = shunned = False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.kernels import Record, inner, record
+from agv_coord.kernels import Record, inner, kernel, record
 from agv_coord.lanes.geometry import CORNER, angle_between
 from agv_coord.lanes.heap import HEAP
 from agv_coord.lanes.network import Network
@@ -192,3 +192,13 @@ def delay_of(s: State, v: int) -> float:
     ready = ready_time(plan, step, plan.keep, s.table.tally[0].now)
     free = time_to_go(s.net.cells[step.cell], s.togo[v], plan.speed)
     return plan.finish - ready - free if free < math.inf else 0.0
+
+
+@kernel
+def strands(s: State, v: int, source: int, target: int) -> bool:
+    """Whether a vehicle that has no plan to its goal yet would lose every route there."""
+    plan = s.plans[v]
+    if plan.goal < 0 or plan.goal_step >= 0:
+        return False
+    before = time_to_go(s.net.cells[source], s.togo[v], plan.speed)
+    return before < time_to_go(s.net.cells[target], s.togo[v], plan.speed) == math.inf

@@ -12,11 +12,21 @@ from agv_coord.files.source import write_file
 from agv_coord.report.experiment_tables import column, estimate, gain
 from agv_coord.sim.experiment import SIZES, STANDARD, VARIANTS, Results
 
-# Markers differ as well as colours, which are Okabe and Ito's.
-_COLOURS = ("#000000", "#999999", "#e69f00", "#cc79a7", "#56b4e9", "#0072b2", "#009e73", "#d55e00")
+# Markers differ as well as colours, most of which are Okabe and Ito's.
+_COLOURS = (
+    "#000000",
+    "#999999",
+    "#e69f00",
+    "#cc79a7",
+    "#56b4e9",
+    "#8c6d31",
+    "#0072b2",
+    "#009e73",
+    "#d55e00",
+)
 _STYLE: dict[str, dict[str, Any]] = {
     name: {"color": colour, "marker": marker}
-    for name, colour, marker in zip(VARIANTS, _COLOURS, "xvs^<oD*", strict=True)
+    for name, colour, marker in zip(VARIANTS, _COLOURS, "xvs^<>oD*", strict=True)
 }
 
 
@@ -59,7 +69,7 @@ def _speed(axes: Axes, results: Results) -> str:
 
 
 def _swarms(axes: Axes, results: Results) -> str:
-    for name in ("pso", "pso tuned", "ipso"):
+    for name in ("pso", "pso tuned", "pso wide", "ipso"):
         rates = _rates(results, name)
         trials = np.arange(1, len(rates) + 1)
         label = f"{name}: J = {rates.mean():.2f}%"

@@ -13,7 +13,7 @@ from agv_coord.files.table import write_rows
 from agv_coord.sim.experiment import SIZES, VARIANTS, Results
 
 Row = dict[str, Any]
-BASELINES = ("priority", "fcfs", "greedy", "pso", "pso tuned", "ipso")
+BASELINES = ("priority", "fcfs", "greedy", "pso", "pso tuned", "pso wide", "ipso")
 
 
 class Estimate(NamedTuple):

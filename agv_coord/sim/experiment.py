@@ -23,10 +23,24 @@ _FORMAT = 1
 
 # The trials use seeds from 0. All constants were tuned on seeds from 1000, by benchmarks/tune.py.
 _SETTINGS = Settings(threads=1)
-_PLAIN_TUNED = replace(_SETTINGS, inertia=0.2, social=0.7)
+# The plain swarm's own best constants, and its best if it may also split its effort otherwise.
+_PLAIN_TUNED = replace(
+    _SETTINGS, inertia=0.3, cognitive=1.6, social=1.0, upper_bound=0.7, lower_bound=-0.7
+)
+_PLAIN_WIDE = replace(
+    _SETTINGS,
+    inertia=0.8,
+    cognitive=1.8,
+    social=1.9,
+    upper_bound=0.35,
+    lower_bound=-0.35,
+    particles=76,
+    iterations=3,
+)
 VARIANTS = {
     **{name: (name, "fixed", _SETTINGS) for name in ("priority", "fcfs", "greedy", "pso")},
     "pso tuned": ("pso", "fixed", _PLAIN_TUNED),
+    "pso wide": ("pso", "fixed", _PLAIN_WIDE),
     **{name: (name, "fixed", _SETTINGS) for name in ("ipso", "refined")},
     "adaptive": ("refined", "adaptive", _SETTINGS),
 }

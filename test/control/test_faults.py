@@ -7,7 +7,7 @@ from runs import CROSS, LINE, QUICK, RING, Run, lane_map, scenario
 
 from agv_coord.control.controller import Controller
 from agv_coord.control.status import Activity
-from agv_coord.control.tasks import Phase
+from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.sim.engine import simulate
@@ -202,3 +202,63 @@ def test_a_clock_that_counts_from_1970_gives_the_same_run():
     usual, dated = Run(case, None), Run(case, None)
     dated.world.now = 1.8e9
     assert dated.finish()["waiting"] == pytest.approx(usual.finish()["waiting"], abs=0.5)
+
+
+def test_a_reboot_just_short_of_a_vertex_cuts_no_corner_and_ends_no_task_early():
+    corner = lane_map({"A": (0, 0), "B": (6, 0), "C": (6, 6)}, "A-B B-C")
+    for goal in "BC":
+        events, spec = (event(6.6, "reboot", "1"),), VehicleSpec("", speed=0.9)
+        run = Run(scenario(corner, f"A {goal}", spec=spec, events=events))
+        run.finish()
+        x, y = run.path(1).T
+        assert x[-1] == pytest.approx(6) and (np.minimum(6 - x, y) < 1e-6).all()
+
+
+@pytest.mark.parametrize("fault", [event(30, "reboot", "1"), event(25, "silence", "1", lasts=5)])
+def test_a_dwell_goes_on_through_a_fault_that_leaves_the_vehicle_standing(fault):
+    task = (0.0, Task("t", (Stop("B", 30.0),)))
+    assert Run(scenario(LINE, "A", tasks=[task], events=(fault,))).finish()["waiting"] < 0.3
+
+
+def test_a_sluggish_vehicle_is_not_taken_for_stalled():
+    run = Run(scenario(CROSS, "W N", spec=VehicleSpec("", turn_rate=0.04, acceleration=0.01)))
+    seen = {run.until(t).status(1).activity for t in range(1, 170)}
+    assert Activity.STALLED not in seen and run.task("1.1").phase == Phase.DONE
+
+
+def test_at_a_merge_into_a_dead_end_the_furthest_goal_goes_first():
+    places = {"A": (0, 5), "B": (0, -9), "F": (-9, 0), "M": (8, 0), "C": (16, 0), "D": (24, 0)}
+    floor = lane_map(places | {"E": (32, 0)}, "A>M B>M F>M M>C C>D D>E")
+    assert Run(scenario(floor, "A C", "B D", "F E")).finish()["tasks_done"] == 3
+
+
+FORK = {"A": (0, 0), "B": (10, 0), "C": (20, 0), "D": (30, 0), "E": (20, 10)}
+
+
+def test_a_grant_past_the_last_turning_is_called_back_when_a_lane_further_on_closes():
+    floor = lane_map(FORK, "A>B B>C C>D B>E E>D")
+    assert (
+        Run(scenario(floor, "A D", events=(event(9, "close", "C", "D"),))).finish()["tasks_done"]
+        == 1
+    )
+
+
+def test_a_vehicle_does_not_make_way_into_a_branch_from_which_its_next_goal_is_lost():
+    floor = lane_map(FORK, "A>B B>C C>D B>E E>D")
+    task = (0.0, Task("t", (Stop("B", 3.0), Stop("C", 3.0)), "2"))
+    assert Run(scenario(floor, "A D", "B", tasks=[task])).finish()["tasks_done"] == 2
+
+
+def test_a_stalled_vehicle_leaves_free_a_junction_that_it_stands_clear_of():
+    run = Run(scenario(CROSS, "S N", "W E", events=(event(8.5, "stall", "1"),)))
+    run.finish()
+    assert run.task("2.1").phase == Phase.DONE
+
+
+def test_a_vehicle_that_is_called_back_between_plan_and_grant_still_blocks_its_place():
+    run = Run(
+        scenario(CROSS, "W E", "S N", events=(event(10, "silence", "1"), event(10, "stall", "1")))
+    )
+    run.until(10.5).controller.set_lane("X", "E", True)
+    (second,) = (a for a in run.controller.grant(run.world.now + 1) if a.vehicle == 1)
+    assert (second.points["y"] <= -1.2).all()

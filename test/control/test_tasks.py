@@ -116,3 +116,19 @@ def test_a_removed_vehicle_hands_on_a_task_that_was_for_anyone():
     run = Run(scenario(RING, "A", "D", tasks=[go("t", "C")], events=events))
     assert run.finish()["tasks_done"] == 1
     assert run.task("t").vehicle == "1"
+
+
+@pytest.mark.parametrize("fault", ["stall", "silence"])
+def test_a_task_for_anyone_is_taken_from_a_vehicle_that_cannot_begin_it(fault):
+    events = (Event(0.5, EventKind(fault), ("2",)),)
+    run = Run(scenario(RING, "A", "D", tasks=[go("t", "C")], events=events))
+    assert run.finish()["tasks_done"] == 1
+    assert run.task("t").vehicle == "1"
+
+
+def test_a_task_for_anyone_is_taken_from_a_vehicle_that_is_walled_off():
+    floor = lane_map({"A": (0, 0), "B": (5, 0), "G": (10, 0), "Z": (40, 0)}, "A-B B-G G-Z")
+    events = (Event(0.0, EventKind.SILENCE, ("2",)),)
+    run = Run(scenario(floor, "A", "B", "Z", tasks=[go("t", "G", at=5.0)], events=events))
+    assert run.finish()["tasks_done"] == 1
+    assert run.task("t").vehicle == "3"
