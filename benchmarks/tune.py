@@ -27,7 +27,7 @@ def draw(base: Settings, policy: str, reshape: bool, rng: random.Random) -> dict
     if policy != "pso":
         drawn |= {"mutation": rng.randint(4, 24), "last_acceptance": rng.choice([0.4, 0.7, 0.9])}
     if reshape:
-        particles = rng.choice([4, 8, 16, 32, 64])
+        particles = rng.choice([4, 8, 16, 32, 64, 112])
         effort = base.particles * (base.iterations + 1)
         drawn |= {"particles": particles, "iterations": effort // particles - 1}
     return drawn

@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,6 +29,9 @@ class Decider:
         self, floor: Floor, policy: str = "refined", settings: Settings | None = None, seed: int = 0
     ) -> None:
         self._policy, self._settings = find_policy(policy), settings or Settings()
+        if self._policy.refine:  # refinement gains more in the same time, so it gets most of it
+            iterations = round(self._settings.iterations * self._settings.swarm_share)
+            self._settings = replace(self._settings, iterations=iterations)
         self._rng = np.random.default_rng(seed)
         self._schedules = [Schedule(floor) for _ in range(self._settings.threads)]
         self._pool = ThreadPoolExecutor(self._settings.threads)

@@ -19,7 +19,7 @@ class Settings:
     safe_distance: float = _setting(0.0, "a least value for D, m")
     cluster: int = _setting(48, "the most vehicles that one decision puts in order", 2, 63)
     particles: int = _setting(8, "particles in the swarm", 1)
-    iterations: int = _setting(37, "iterations of the swarm")
+    iterations: int = _setting(55, "iterations of the swarm")
     inertia: float = _setting(0.6, "w: the weight of a particle's last velocity")
     cognitive: float = _setting(1.5, "c1: the pull of a particle's own best")
     social: float = _setting(1.5, "c2: the pull of the swarm's best")
@@ -27,7 +27,8 @@ class Settings:
     lower_bound: float = _setting(-0.5, "KN: below this, it is -1", -math.inf, 0)
     last_acceptance: float = _setting(0.6, "ipso: Pv of the last bit; that of the first is 1", 0, 1)
     mutation: float = _setting(14.0, "ipso: bits of a particle that mutate in the first iteration")
-    rounds: int = _setting(400, "refined: how often a group is planned again")
+    swarm_share: float = _setting(0.2, "refined: the share of those iterations that it runs", 0, 1)
+    rounds: int = _setting(300, "refined: how often a group is planned again")
     group: int = _setting(6, "refined: the most vehicles in such a group", 1, 63)
     courtesy: float = _setting(0.5, "refined: the share of rounds in which both give way", 0, 1)
     work: int = _setting(

@@ -11,8 +11,8 @@ import numpy as np
 
 from agv_coord.kernels import Record, inner
 from agv_coord.lanes.heap import pop, push
-from agv_coord.lanes.routes import time_to_go
-from agv_coord.plan.corridor import mark_corridor
+from agv_coord.lanes.routes import next_move, time_to_go
+from agv_coord.plan.corridor import ONWARD, mark_corridor
 from agv_coord.plan.state import (
     COMPLETE,
     EPS,
@@ -51,8 +51,6 @@ def search(s: State, v: int, to_rest: bool, latest: float) -> int:
     start = step_of(s.steps, v, plan.last).cell
     tally.search += 1
     tally.labels = 0
-    if working and not plan.free:
-        mark_corridor(s, v, start)
     visit = next_visit(s, start, firm, plan.ready)
     until = s.table.entries[visit].start if visit >= 0 else math.inf
     ready = plan.ready + s.scratch.changes[v].handicap
@@ -60,12 +58,44 @@ def search(s: State, v: int, to_rest: bool, latest: float) -> int:
     root = _begin(s, int(not working), start, -1, ready, until, heading_at(s, v, plan.last))
     goal, end = -1, root
     if working:
-        goal, end = _reach_goal(s, v, firm, to_rest, latest)
+        goal = end = _run_freely(s, v, firm) if not to_rest and ready == plan.ready else -1
+        if end < 0:
+            goal, end = _reach_goal(s, v, firm, to_rest, latest)
     else:
         end = _best_first(s, v, _TO_REST, firm, math.inf)
     firm[v] = own
-    tally.work += tally.labels
+    tally.work += max(tally.labels, end)
     return end if end < 0 else _write(s, v, goal, end, to_rest or not working)
+
+
+@inner
+def _run_freely(s: State, v: int, firm: np.ndarray) -> int:
+    """The goal's label if the route can be driven with no wait, which spares most searches."""
+    net, labels, plan, togo = s.net, s.scratch.labels, s.plans[v], s.togo[v]
+    cell = labels[0].cell if plan.free else plan.origin
+    while cell != labels[0].cell:
+        m = next_move(net, cell, togo, plan.speed, s.closed)
+        if m < 0:
+            return -1
+        cell = net.moves[m].target
+    for index in range(len(labels) - 2):
+        label = labels[index]
+        if label.cell == plan.goal:
+            leaves = label.arrive + plan.dwell + exit_time(net, label.cell, plan)
+            return index if leaves <= label.until + EPS else -1
+        m = next_move(net, label.cell, togo, plan.speed, s.closed)
+        if m < 0 or s.blocked[m]:
+            break
+        move, new = net.moves[m], labels[index + 1]
+        duration = move_time(move, plan, label.heading)
+        new.depart, new.until = next_window(
+            s.table.spots, s.table.entries, net.claims, firm, move, label.arrive, duration
+        )
+        new.cell, new.move, new.parent, new.heading = move.target, m, index, move.heading_out
+        new.arrive = new.depart + duration
+        if new.depart > label.arrive or new.arrive > label.until + EPS:
+            break
+    return -1
 
 
 @inner
@@ -74,6 +104,8 @@ def _reach_goal(
 ) -> tuple[int, int]:
     """The label of the earliest stay on the goal that can be left in time, and the last label."""
     plan = s.plans[v]
+    if not plan.free:
+        mark_corridor(s, v, s.scratch.labels[0].cell)
     goal = _best_first(s, v, _TO_GOAL, firm, latest)
     while goal >= 0:
         label = s.scratch.labels[goal]
@@ -130,17 +162,18 @@ def _best_first(s: State, v: int, phase: int, firm: np.ndarray, latest: float) -
                 most_labels = min(most_labels, tally.labels + _PATIENCE)
         if max(key, 0.0) >= best_cost:
             break
+        # A side-step comes back through this cell, so it is no use if the vehicle can wait here.
+        least = tally.corridor + ONWARD * (label.until == math.inf) if confined else 0
         for m in range(cells[label.cell].first_move, cells[label.cell].end_move):
-            if blocked[m] or (confined and corridor[m] != tally.search):
+            if blocked[m] or corridor[m] < least:
                 continue
             move = moves[m]
             left = time_to_go(cells[move.target], togo, plan.speed) if phase == _TO_GOAL else 0.0
-            duration = move_time(move, plan, label.heading)
-            until = label.arrive if left < math.inf else math.inf
+            if left == math.inf:
+                continue
+            duration, until = move_time(move, plan, label.heading), label.arrive
             while until < math.inf and tally.labels < len(labels) - 2:
-                depart, until = next_window(
-                    spots, entries, claims, firm, move.first_claim, move.end_claim, until, duration
-                )
+                depart, until = next_window(spots, entries, claims, firm, move, until, duration)
                 arrive, distance = depart + duration, label.distance + move.length
                 if depart == math.inf or arrive > label.until + EPS:
                     break

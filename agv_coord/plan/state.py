@@ -79,6 +79,7 @@ TALLY = record(
     spent="f8",  # weighted delay that the current change has added
     allowed="f8",
     search="i8",  # numbers that make old marks void with no clearing
+    corridor="i8",
     episode="i8",
     top="i8",  # entries handed out
     labels="i8",
@@ -100,7 +101,7 @@ class Scratch(NamedTuple):
     labels: np.ndarray
     heaps: np.ndarray  # [0] on the way to the goal, [1] on the way to rest
     seen: np.ndarray  # likewise, for each cell
-    corridor: np.ndarray  # the search in which each move was last part of it
+    corridor: np.ndarray  # the number of the last corridor that each move was in
     changes: np.ndarray
     old_plans: np.ndarray
     old_steps: np.ndarray

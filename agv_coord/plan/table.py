@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agv_coord.kernels import inner
+from agv_coord.kernels import Record, inner
 from agv_coord.plan.state import EPS, State, Table, step_of
 
 
@@ -134,18 +134,17 @@ def next_window(
     entries: np.ndarray,
     claims: np.ndarray,
     firm: np.ndarray,
-    first: int,
-    end: int,
+    move: Record,
     start: float,
     duration: float,
 ) -> tuple[float, float]:
-    """The earliest time from `start` at which some claims are free for `duration`.
+    """The earliest time from `start` at which a move is free for `duration`.
 
     Also returns until when the target's claims then stay free. Claims of the source alone are
     left to the caller, who already stands there.
     """
-    c, until, scanned = first, math.inf, False
-    while c < end and start < math.inf:
+    c, until, scanned = move.first_claim, math.inf, False
+    while c < move.end_claim and start < math.inf:
         claim, began = claims[c], start
         c += 1
         if claim.at_source and not claim.at_target:
@@ -164,7 +163,7 @@ def next_window(
                 break
             start = leaves
         if start > began and scanned:
-            c, until, scanned = first, math.inf, False
+            c, until, scanned = move.first_claim, math.inf, False
         else:
             scanned = True
     return start, until

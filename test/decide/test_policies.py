@@ -27,7 +27,7 @@ def decide(case, policy, settings=SETTINGS, deadline=None):
 
 def pose(case, settings=SETTINGS):
     floor, snapshot = opening(case)
-    return Decider(floor, settings=settings).pose(snapshot, predict(floor, snapshot, settings))
+    return Decider(floor, "ipso", settings).pose(snapshot, predict(floor, snapshot, settings))
 
 
 def waiting(case, policy):
