@@ -17,7 +17,7 @@
     deadline: 0.2
     cluster: 48
     particles: 8
-    iterations: 37
+    iterations: 55
     inertia: 0.6
     cognitive: 1.5
     social: 1.5
@@ -25,7 +25,8 @@
     lower_bound: -0.5
     last_acceptance: 0.6
     mutation: 14.0
-    rounds: 400
+    swarm_share: 0.2
+    rounds: 300
     group: 6
     courtesy: 0.5
     work: 1500000
