@@ -21,6 +21,7 @@ from agv_coord.plan.state import State, step_of
 # A decision is followed by another if it saves this much for each second that a vehicle at work
 # still waits on average.
 _WORTH_MORE = 0.6
+_LARGE_FLEET = 300  # vehicles at work beyond which refinement gets more effort, in proportion
 _USUAL_ROUTE = 64  # steps
 
 
@@ -61,12 +62,15 @@ class Decider:
                 raise ValueError("a policy must return one bit for each conflict")
         if not problem.apply(bits):
             schedule.load(snapshot)
+        working = np.count_nonzero(snapshot.plans["goal_step"] > snapshot.plans["keep"])
+        scale = max(1.0, int(working) / _LARGE_FLEET)
         if self._policy.refine:
             seed = int(self._rng.integers(2**63))
-            refine(schedule.state, settings, seed, deadline)
-        return self._propose(snapshot)
+            effort = {"rounds": int(settings.rounds * scale), "work": int(settings.work * scale)}
+            refine(schedule.state, replace(settings, **effort), seed, deadline)
+        return self._propose(snapshot, scale)
 
-    def _propose(self, snapshot: Snapshot) -> Decision:
+    def _propose(self, snapshot: Snapshot, scale: float) -> Decision:
         schedule, old = self._schedules[0], snapshot.plans
         saved = old["weight"] * (old["finish"] - schedule.plans["finish"][old["vehicle"]])
         working = old["goal_step"] > old["keep"]
@@ -75,7 +79,10 @@ class Decider:
         if gain >= LEAST_GAIN:
             _find_changed(schedule.state, old, snapshot.steps, changed)
         yields = list_yields(schedule.state)
-        more = self._policy.refine and gain * working.sum() > _WORTH_MORE * yields["cost"].sum()
+        more = (
+            self._policy.refine
+            and gain * working.sum() > scale * _WORTH_MORE * yields["cost"].sum()
+        )
         plans, steps = schedule.export(old["vehicle"][changed])
         return Decision(snapshot.serial, plans, steps, yields, gain, bool(more))
 

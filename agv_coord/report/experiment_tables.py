@@ -35,8 +35,10 @@ def column(results: Results, kind: str, variant: str, vehicles: int, name: str) 
 def gain(results: Results, variant: str, baseline: str, vehicles: int) -> Estimate:
     """The mean waiting saved on the same tasks, as a share of the baseline's mean waiting."""
     ours, theirs = (column(results, "run", v, vehicles, "waiting") for v in (variant, baseline))
-    saved, scale = estimate(theirs - ours), theirs.mean() or 1.0
-    return Estimate(saved.mean / scale, saved.error / scale)
+    scale = theirs.mean() or 1.0
+    share = float((theirs - ours).mean() / scale)
+    # The divisor is an estimate too, so the interval is that of the paired residuals.
+    return Estimate(share, estimate(theirs - ours - share * theirs).error / scale)
 
 
 def summary_rows(results: Results) -> list[Row]:
