@@ -73,20 +73,21 @@ def fleets(args: argparse.Namespace) -> None:
 
     `first` is from the tasks' arrival to a safe schedule for all. A tick is all that the controller
     does, adopting proposals included. `cost` is the whole run's wall time, set-up and simulator
-    included, over the seconds that vehicles spent on tasks.
+    included, over vehicles times simulated seconds; in brackets, over only those spent on tasks.
     """
     costs: dict[str, list[float]] = {"priority": [], "refined": []}
     for size in SIZES:
         scenario = standard_scenario(size, 0, round((size / DENSITY) ** 0.5))
         runs = {policy: alone(scenario, policy) for policy in costs}
         for policy, run in runs.items():
-            costs[policy].append(1e6 * run["took"] / run["task_time"])
+            costs[policy].append(1e6 * run["took"] / (size * run["duration"]))
             print(
                 f"  {size:4} {policy:8} set-up {run['set_up']:.2f} s, first {run['first']:.2f} s, "
                 f"tick p99 {run['tick_ms']['p99']:.1f} ms, "
                 f"decision p99 {run['decision_ms']['p99']:.0f} ms, "
                 f"{run['duration'] / run['took']:.0f} x real time, {run['megabytes']:.0f} MB, "
-                f"cost {costs[policy][-1]:.0f} us, J {run['blocking_rate']:.2%}, "
+                f"cost {costs[policy][-1]:.0f} us ({1e6 * run['took'] / run['task_time']:.0f}), "
+                f"J {run['blocking_rate']:.2%}, "
                 f"waiting {run['waiting'] / runs['priority']['waiting'] - 1:+.1%}, {outcome(run)}",
                 flush=True,
             )

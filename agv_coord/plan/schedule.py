@@ -29,6 +29,8 @@ class Schedule:
         )
         ring = min(_ring_for(int(across)), _MOST_FIRST_STEPS)
         self.state = empty_state(floor.net, floor.spot_count, lanes, vehicles, ring)
+        for array in (self.state.steps, self.state.scratch.old_steps, self.state.togo):
+            array.view(np.uint8).fill(0)  # the system maps the memory now, not while vehicles wait
         self.plans = self.state.plans
         for name in ("speed", "acceleration", "turn_rate"):
             self.plans[name] = [getattr(spec, name) for spec in floor.specs]
