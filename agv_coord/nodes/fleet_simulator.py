@@ -15,6 +15,7 @@ from agv_coord.nodes.convert import seconds, stamp
 from agv_coord.nodes.pace import STEP, Pace
 from agv_coord.nodes.remote_operator import RemoteOperator
 from agv_coord.nodes.spin import Finished, run
+from agv_coord.nodes.standstill import Standstill
 from agv_coord.sim.can_vehicles import CanVehicles
 from agv_coord.sim.engine import warm_up
 from agv_coord.sim.metrics import describe
@@ -24,7 +25,6 @@ from agv_coord.sim.world import World
 
 _TASKS_LEFT = 3  # the exit status
 _PATIENCE = 15.0  # s of real time, once there is a controller, to wait for all else
-_GIVE_UP = 10.0  # s for which all is at rest, with tasks left, before the run ends
 _LAST_WORD = 0.3  # s of real time for the summary to reach its readers
 
 
@@ -54,7 +54,8 @@ class FleetSimulator(CoordNode):
             self._opened.callback(self._trace.close)
         self._operator = RemoteOperator(self, self._world.note)
         self._time = 1.0  # on /clock, where 0 means that there is none yet
-        self._heard = self._ticked = self._rested = self._busy = 0.0  # as the controller tells
+        self._heard = self._ticked = 0.0  # as the controller tells
+        self._standstill = Standstill()
         self._wait_until = math.inf
         self._ready = self._begun = self._over = False
         self._clock_topic = self.publisher(topics.CLOCK) if self.simulated_time else None
@@ -93,7 +94,7 @@ class FleetSimulator(CoordNode):
         world.play(self._operator)
         self._exchange(STEP)
         self._sample()
-        if not self._over and (world.finished or self._rested - self._busy > _GIVE_UP):
+        if not self._over and (world.finished or self._standstill.final):
             self._finish()
 
     def _exchange(self, step: float) -> None:
@@ -114,9 +115,8 @@ class FleetSimulator(CoordNode):
 
     def _on_status(self, message: Any) -> None:
         self._wait_until = min(self._wait_until, time.monotonic() + _PATIENCE)
-        self._ready, self._rested = message.ready, seconds(message.stamp)
-        if not (self._begun and message.at_rest and self._world.uneventful):
-            self._busy = self._rested
+        self._ready = message.ready
+        self._standstill.note(message, self._begun and self._world.uneventful, self._world.silent)
 
     def _finish(self) -> None:
         self._over, summary = True, self._world.summary()
