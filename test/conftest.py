@@ -31,6 +31,15 @@ else:
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Under pytest-xdist one worker takes all the nodes' tests, so fleets never hear each other."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            if item.path.parent.name == "nodes":
+                item.add_marker(pytest.mark.xdist_group("nodes"))
+
+
 def pytest_terminal_summary(terminalreporter):
     if not HAS_ROS:
         terminalreporter.line("SKIPPED test/nodes: it needs ROS, which scripts/test sets up")
