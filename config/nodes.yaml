@@ -15,9 +15,10 @@
 /**/decision_maker:
   ros__parameters:
     deadline: 0.2
+    period: 25.0
     cluster: 48
     particles: 8
-    iterations: 55
+    iterations: 30
     inertia: 0.6
     cognitive: 1.5
     social: 1.5
@@ -25,7 +26,7 @@
     lower_bound: -0.5
     last_acceptance: 0.6
     mutation: 14.0
-    swarm_share: 0.2
+    swarm_share: 0.33
     rounds: 300
     group: 6
     courtesy: 0.5

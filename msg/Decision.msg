@@ -1,9 +1,9 @@
 # A proposal. The controller adopts it only if it is still valid, and better than what it has.
 
-int64 serial  # of the schedule that it answers
-Plans plans   # of the vehicles whose plans change
-float64 gain  # s of weighted delay that it saves
-bool more     # whether another decision may save more
+int64 serial   # of the schedule that it answers
+Plans plans    # of the vehicles whose plans change
+float64 gain   # s of weighted delay that it saves
+float64 again  # s after which another decision is wanted; infinite if nobody works
 
 # Columns with one entry for each time that a vehicle gives way.
 int32[] yield_vehicle    # the number of the vehicle that gives way

@@ -60,6 +60,7 @@ class Controller:
         self._period = max(1.0, len(floor.specs) / 50)
         self._now = self._retimed = self._asked = self._handed_over = -math.inf
         self._serial, self._outdated, self._awaited = 0, False, False
+        self._again = math.inf  # s after the last request at which the optimiser wants the next
         self._operated: dict[int, bool] = {}  # lanes that an operator has closed or opened
         if journal:
             self._operated = dict(journal.setting("lanes", []))
@@ -135,7 +136,8 @@ class Controller:
     def wants_decision(self, now: float) -> bool:
         if self._awaited:
             return now >= self._asked + max(_UNANSWERED, self._period)
-        return self._outdated and now >= self._asked + self._period / 4 + 0.75
+        pause = 0.0 if self._outdated else self._again
+        return now - self._asked >= max(pause, self._period / 4 + 0.75) and pause < math.inf
 
     def snapshot(self, now: float, lead: float = 0.0) -> Snapshot:
         """The schedule. An optimiser must leave alone what may be granted within `lead` seconds."""
@@ -148,13 +150,13 @@ class Controller:
 
     def adopt(self, decision: Decision, now: float) -> bool:
         """Take over a proposal if it is valid now and better."""
-        self._awaited = False
+        self._awaited, self._again = False, decision.again
         if not len(decision.plans):
             return False
         self._schedule.set_clock(float(now))
         adopted = self._schedule.adopt(decision.plans, decision.steps, LEAST_GAIN)
         self.counts["adopted" if adopted else "rejected"] += 1
-        self._outdated |= decision.more or not adopted
+        self._outdated |= not adopted
         return adopted
 
     def submit(self, task: Task, now: float) -> TaskState:

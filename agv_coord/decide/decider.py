@@ -18,8 +18,8 @@ from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.state import State, step_of
 
-# A decision is followed by another if it saves this much for each second that a vehicle at work
-# still waits on average.
+# A decision is followed by another at once if it saves this much for each second that a vehicle at
+# work still waits on average.
 _WORTH_MORE = 0.6
 _LARGE_FLEET = 300  # vehicles at work beyond which refinement gets more effort, in proportion
 _USUAL_ROUTE = 64  # steps
@@ -79,12 +79,12 @@ class Decider:
         if gain >= LEAST_GAIN:
             _find_changed(schedule.state, old, snapshot.steps, changed)
         yields = list_yields(schedule.state)
-        more = (
-            self._policy.refine
-            and gain * working.sum() > scale * _WORTH_MORE * yields["cost"].sum()
-        )
+        again = self._settings.period * scale if working.any() else math.inf
+        worth_more = gain * working.sum() > scale * _WORTH_MORE * yields["cost"].sum()
+        if self._policy.refine and worth_more:
+            again = 0.0
         plans, steps = schedule.export(old["vehicle"][changed])
-        return Decision(snapshot.serial, plans, steps, yields, gain, bool(more))
+        return Decision(snapshot.serial, plans, steps, yields, gain, again)
 
     def _cluster(self, snapshot: Snapshot, conflicts: np.ndarray) -> np.ndarray:
         """All vehicles at work or, if they are too many, some that meet each other soon."""

@@ -28,7 +28,7 @@ class Decision:
     steps: np.ndarray
     yields: np.ndarray  # of YIELD, for the whole schedule as proposed
     gain: float  # weighted seconds of waiting saved
-    more: bool  # whether more effort is likely to gain more
+    again: float  # s after which another decision is worth its effort; infinite if nobody works
 
 
 def list_yields(s: State) -> np.ndarray:

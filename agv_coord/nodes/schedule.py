@@ -46,7 +46,7 @@ def read_conflicts(message: Any) -> np.ndarray:
 def decision_message(decision: Decision) -> Any:
     plans = _plans_message(decision.plans, decision.steps)
     message = DecisionMessage(
-        serial=decision.serial, plans=plans, gain=decision.gain, more=decision.more
+        serial=decision.serial, plans=plans, gain=decision.gain, again=decision.again
     )
     put_columns(message, decision.yields, "yield_")
     return message
@@ -57,7 +57,7 @@ def read_decision(message: Any, vehicles: int) -> Decision:
     if len(set(plans["vehicle"].tolist()) & set(range(vehicles))) != len(plans):
         raise Malformed("it names a vehicle twice, or one that is not in the fleet")
     yields = get_columns(message, YIELD, "yield_")
-    return Decision(message.serial, plans, steps, yields, message.gain, message.more)
+    return Decision(message.serial, plans, steps, yields, message.gain, message.again)
 
 
 def _plans_message(plans: np.ndarray, steps: np.ndarray) -> Any:

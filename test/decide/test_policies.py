@@ -13,7 +13,7 @@ from agv_coord.decide.policies import find_policy, policy_names
 from agv_coord.decide.settings import Settings, parse_settings
 from agv_coord.decide.swarm import fly
 from agv_coord.errors import InputError
-from agv_coord.sim.engine import opening
+from agv_coord.sim.engine import opening, simulate
 from agv_coord.sim.generate import standard_scenario
 
 SETTINGS = Settings()
@@ -102,6 +102,21 @@ def test_the_result_is_the_same_on_any_number_of_threads():
 def test_a_deadline_that_has_passed_still_gives_a_decision():
     endless = replace(SETTINGS, iterations=10**9, rounds=10**9, work=10**15)
     assert decide(standard_scenario(30, 0), "refined", endless, time.monotonic()).gain >= 0
+
+
+def test_a_conflict_beyond_the_horizon_is_settled_in_a_later_period():
+    places = {"W": (-61.25, 0), "X": (0, 0), "E": (10, 0), "S": (0, -60), "N": (0, 10)}
+    case = scenario(lane_map(places, "W-X X-E S-X X-N"), "W E", "S N")
+    rolling, once = (
+        simulate(case, "fcfs", settings=Settings(horizon=30.0, period=period))["waiting"]
+        for period in (20.0, 1000.0)
+    )
+    assert (rolling, once) == pytest.approx((1.25, 3.75), abs=0.3)
+
+
+def test_no_decision_is_asked_for_while_nobody_works():
+    late = ((200.0, Task("late", (Stop("X"),), "1")),)
+    assert simulate(scenario(CROSS, "W", "S", tasks=late))["decision_ms"]["count"] <= 2
 
 
 def test_a_large_fleet_is_ordered_one_cluster_at_a_time():
