@@ -11,10 +11,11 @@ import argparse
 import json
 import math
 import multiprocessing
-import resource
 import tempfile
 import time
 from pathlib import Path
+
+from memory import peak_megabytes
 
 from agv_coord.lanes.check import check_map
 from agv_coord.lanes.floor import Floor
@@ -102,7 +103,7 @@ def measure(small: Path, path: Path) -> tuple[float, float, float, float]:
     lane_map = load_map(path, **options)
     read = time.perf_counter()
     Floor(lane_map, [spec])
-    ready, peak = time.perf_counter(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    ready, peak = time.perf_counter(), peak_megabytes()
     check_map(lane_map, spec)
     return read - start, ready - start, peak, time.perf_counter() - ready
 

@@ -22,6 +22,7 @@ from typing import Any
 
 import numpy as np
 import rclpy
+from memory import peak_megabytes
 
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.nodes import topics
@@ -83,10 +84,6 @@ class Listener(CoordNode):
 def cpu_seconds(pid: int) -> float:
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-
-def peak_megabytes(pid: int) -> float:
-    return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def measure(listener: Listener, nodes: dict[str, subprocess.Popen], duration: float) -> None:

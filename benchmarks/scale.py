@@ -9,13 +9,14 @@ machine. `nodes` needs ROS, and `warehouse` the map in $AGV_COORD_SAMPLES.
 import argparse
 import multiprocessing
 import os
-import resource
 import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
 from typing import Any
+
+from memory import peak_megabytes
 
 from agv_coord.sim.engine import Simulation, warm_up
 from agv_coord.sim.generate import standard_scenario
@@ -39,8 +40,8 @@ def measure(scenario: Scenario, policy: str, routing: str = "fixed") -> dict[str
     first = time.perf_counter() - connected
     while simulation.tick():
         pass
-    took, peak = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    figures = {"set_up": connected - began, "first": first, "took": took, "megabytes": peak / 1024}
+    took, peak = time.perf_counter() - began, peak_megabytes()
+    figures = {"set_up": connected - began, "first": first, "took": took, "megabytes": peak}
     return simulation.summary() | figures
 
 

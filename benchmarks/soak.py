@@ -10,10 +10,11 @@ message in ten is lost in each direction, and about once a minute a random vehic
 import argparse
 import math
 import random
-import resource
 import sys
 import time
 from dataclasses import replace
+
+from memory import peak_megabytes
 
 from agv_coord.control.tasks import TaskState
 from agv_coord.decide.settings import Settings
@@ -53,10 +54,6 @@ class Shift:
             self.longest = max(self.longest, state.ended - state.accepted)
 
 
-def megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--tasks", type=int, default=100_000)
@@ -68,20 +65,20 @@ def main() -> int:
     began, memory = time.monotonic(), []
     while simulation.tick([shift]) and simulation.world.now - shift.last_end < LONGEST_LULL:
         if shift.ended >= (len(memory) + 1) * math.ceil(tasks / 10):
-            memory.append(megabytes())
+            memory.append(peak_megabytes())
             print(
                 f"{shift.ended:7} tasks {time.monotonic() - began:6.0f} s {memory[-1]:5.0f} MB",
                 flush=True,
             )
     summary, once = simulation.summary(), shift.ends.count(1)
-    growth = megabytes() / memory[1] - 1 if len(memory) > 1 else math.inf
+    growth = peak_megabytes() / memory[1] - 1 if len(memory) > 1 else math.inf
     print(
         f"{once:,} of {tasks:,} tasks ended exactly once, in {summary['duration'] / 3600:.1f} "
         f"simulated hours and {(time.monotonic() - began) / 60:.1f} minutes\n"
         f"{shift.stalls} stalls, longest task {shift.longest:.0f} s, "
         f"J {summary['blocking_rate']:.1%}\n"
         f"{summary['contacts']} contacts, at least {summary['min_separation']} m between centres\n"
-        f"peak memory {megabytes():.0f} MB, {growth:+.1%} since the first fifth\n"
+        f"peak memory {peak_megabytes():.0f} MB, {growth:+.1%} since the first fifth\n"
         f"{summary['counts']}"
     )
     return int(once < tasks or summary["contacts"] > 0 or growth > MOST_GROWTH)
