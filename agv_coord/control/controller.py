@@ -8,6 +8,7 @@ import numpy as np
 
 from agv_coord.control import authority, recovery
 from agv_coord.control import fleet as known
+from agv_coord.control.cadence import Cadence
 from agv_coord.control.dispatch import Dispatcher
 from agv_coord.control.explain import Explainer
 from agv_coord.control.journal import Journal
@@ -27,7 +28,6 @@ from agv_coord.plan.snapshot import Snapshot
 ROUTINGS = ("fixed", "adaptive")
 LOOKAHEAD = 1.5  # s of driving that a grant covers beyond the braking distance
 _LATE = 1.5  # s of drift after which the schedule is timed anew
-_UNANSWERED = 5.0  # s after which the optimiser is asked again
 _COUNTS = ("moved_idle", "left_route", "joint_search", "held", "alarms", "adopted", "rejected")
 
 
@@ -58,9 +58,8 @@ class Controller:
         self._removed: set[int] = set()  # those that are told to stop
         # Timing and optimising read every plan, so a large fleet does both less often.
         self._period = max(1.0, len(floor.specs) / 50)
-        self._now = self._retimed = self._asked = self._handed_over = -math.inf
-        self._serial, self._outdated, self._awaited = 0, False, False
-        self._again = math.inf  # s after the last request at which the optimiser wants the next
+        self._now = self._retimed = self._handed_over = -math.inf
+        self._serial, self._cadence = 0, Cadence(self._period)
         self._operated: dict[int, bool] = {}  # lanes that an operator has closed or opened
         if journal:
             self._operated = dict(journal.setting("lanes", []))
@@ -134,15 +133,12 @@ class Controller:
         return Authorities(heads, np.concatenate([due.points, more.points], dtype=POINT))
 
     def wants_decision(self, now: float) -> bool:
-        if self._awaited:
-            return now >= self._asked + max(_UNANSWERED, self._period)
-        pause = 0.0 if self._outdated else self._again
-        return now - self._asked >= max(pause, self._period / 4 + 0.75) and pause < math.inf
+        return self._cadence.is_due(now)
 
     def snapshot(self, now: float, lead: float = 0.0) -> Snapshot:
         """The schedule. An optimiser must leave alone what may be granted within `lead` seconds."""
         if self.wants_decision(now):
-            self._asked, self._outdated, self._awaited = now, False, True
+            self._cadence.asked(now)
         self._serial += 1
         self._dispatcher.weigh(now)
         self._schedule.set_clock(float(now), float(lead))
@@ -150,13 +146,13 @@ class Controller:
 
     def adopt(self, decision: Decision, now: float) -> bool:
         """Take over a proposal if it is valid now and better."""
-        self._awaited, self._again = False, decision.again
+        self._cadence.answered(decision.again)
         if not len(decision.plans):
             return False
         self._schedule.set_clock(float(now))
         adopted = self._schedule.adopt(decision.plans, decision.steps, LEAST_GAIN)
         self.counts["adopted" if adopted else "rejected"] += 1
-        self._outdated |= not adopted
+        self._cadence.outdated |= not adopted
         return adopted
 
     def submit(self, task: Task, now: float) -> TaskState:
@@ -239,7 +235,7 @@ class Controller:
         start = np.empty(len(self._fleet))
         known.departures(self._schedule.state, self._fleet, self._now, start)
         self._schedule.retime(self._now, start)
-        self._retimed, self._outdated = self._now, True
+        self._retimed, self._cadence.outdated = self._now, True
 
     def _plan_round_obstacles(self, now: float) -> None:
         loose = self._loose
@@ -251,7 +247,7 @@ class Controller:
             self._ladder.notice(urgent=True)
             self._ladder.shorten_detours()
         loose.blocked_more = loose.blocked_less = False
-        self._outdated = True
+        self._cadence.outdated = True
 
     def _serve(self, finished: list[int], now: float) -> None:
         plans = self._schedule.plans
@@ -266,7 +262,7 @@ class Controller:
         for v in due:
             held = v in self._ladder.held
             self._dispatcher.mark(v, self._explainer.why_held(v, now) if held else "")
-            self._outdated |= bool(plans[v]["goal_step"] >= 0)
+            self._cadence.outdated |= bool(plans[v]["goal_step"] >= 0)
         for v in due:
             if (
                 v in self._ladder.held
