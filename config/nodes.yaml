@@ -18,7 +18,7 @@
     period: 25.0
     cluster: 48
     particles: 8
-    iterations: 30
+    iterations: 55
     inertia: 0.6
     cognitive: 1.5
     social: 1.5
@@ -26,7 +26,7 @@
     lower_bound: -0.5
     last_acceptance: 0.6
     mutation: 14.0
-    swarm_share: 0.33
+    swarm_share: 0.2
     rounds: 300
     group: 6
     courtesy: 0.5

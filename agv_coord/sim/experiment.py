@@ -27,7 +27,7 @@ _SETTINGS = Settings(threads=1)
 _PLAIN_TUNED = replace(
     _SETTINGS, inertia=0.3, cognitive=1.6, social=1.0, upper_bound=0.7, lower_bound=-0.7
 )
-_PLAIN_WIDE = replace(_SETTINGS, inertia=1.0, cognitive=1.7, social=1.2, particles=41, iterations=5)
+_PLAIN_WIDE = replace(_SETTINGS, inertia=1.0, cognitive=1.7, social=1.2, particles=64, iterations=6)
 VARIANTS = {
     **{name: (name, "fixed", _SETTINGS) for name in ("priority", "fcfs", "greedy", "pso")},
     "pso tuned": ("pso", "fixed", _PLAIN_TUNED),
