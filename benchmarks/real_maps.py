@@ -12,16 +12,19 @@ import argparse
 import csv
 import os
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from maps import lif
+
 from agv_coord.lanes.check_parts import main_part
-from agv_coord.lanes.formats import MapOptions, read_map
+from agv_coord.lanes.formats import MapOptions, load_map, read_map
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.sim.engine import simulate, warm_up
-from agv_coord.sim.generate import fitting_spec, random_scenario
+from agv_coord.sim.generate import fitting_spec, grid_map, random_scenario
 from agv_coord.sim.scenario import Scenario
 
 LEAST_VERTICES, VERTICES_EACH, MOST_VEHICLES = 15, 8, 40
@@ -49,7 +52,11 @@ def first_of_each_format(maps: Iterator[tuple[str, LaneMap]]) -> Iterator[tuple[
     chosen: dict[Path, tuple[str, LaneMap]] = {}
     for name, lane_map in maps:
         chosen.setdefault(Path(name).parent, (name, lane_map))
-    return iter(chosen.values())
+    yield from chosen.values()
+    # The LIF samples have at most six vertices, with no room for two vehicles to pass.
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "grid.json")).write_text(lif(grid_map(10)))
+        yield "the standard layout, written as LIF", load_map(path)
 
 
 def scenario_on(lane_map: LaneMap, tasks: int, seed: int) -> Scenario:
