@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -111,7 +112,9 @@ class Controller:
             for v in [*self._ladder.stuck(now), *loose.stuck(now)]:
                 self._dispatcher.hand_over(v)
         if self._dispatcher.pending:
-            self._dispatcher.assign(now)
+            # A sync for each task would hold up every grant when a whole fleet sets off.
+            with self._journal.transaction() if self._journal else nullcontext():
+                self._dispatcher.assign(now)
             count += 1
         if count:
             self._serve(finished, now)

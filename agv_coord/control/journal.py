@@ -78,16 +78,16 @@ class Journal:
             return [_task_state(json.loads(row)) for (row,) in rows]
 
     def store_setting(self, name: str, value: Any) -> None:
-        with self._transaction():
+        with self.transaction():
             self._db.execute("REPLACE INTO settings VALUES (?, ?)", (name, json.dumps(value)))
 
     def store_vehicles(self, states: dict[str, dict[str, Any]]) -> None:
         rows = [(name, json.dumps(state)) for name, state in states.items()]
-        with self._transaction():
+        with self.transaction():
             self._db.executemany("REPLACE INTO vehicles VALUES (?, ?)", rows)
 
     def store_task(self, state: TaskState) -> None:
-        with self._transaction():
+        with self.transaction():
             ended = None
             if state.phase.ended:
                 (ended,) = self._db.execute(
@@ -99,6 +99,16 @@ class Journal:
                 "ON CONFLICT (id) DO UPDATE SET ended = excluded.ended, state = excluded.state",
                 (state.task.id, ended, json.dumps(asdict(state))),
             )
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Writes within it reach the disk together, at its end, or not at all."""
+        if self._db.in_transaction:
+            yield
+            return
+        with self._explained("write"), self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
 
     def damaged(self, cause: object) -> JournalError:
         return JournalError(f"{self.path}: the journal is damaged: {cause}. {_ADVICE}")
@@ -137,18 +147,12 @@ class Journal:
         self._db.execute("PRAGMA journal_mode = WAL")
         self._db.execute("PRAGMA synchronous = FULL")
         if new:
-            with self._transaction():
+            with self.transaction():
                 for statement in _SCHEMA:
                     self._db.execute(statement)
                 self._db.execute(
                     "INSERT INTO settings VALUES ('map', ?)", (json.dumps(fingerprint),)
                 )
-
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._explained("write"), self._db:
-            self._db.execute("BEGIN IMMEDIATE")
-            yield
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:

@@ -148,6 +148,21 @@ def test_on_a_full_disk_no_task_is_accepted_and_no_grant_goes_out(path):
         assert run.xy(1)[0] == journal.vehicles()["1"]["points"][-1][0]
 
 
+def test_writes_of_one_transaction_are_stored_together_or_not_at_all(path, floor):
+    def store(journal, *names):
+        with journal.transaction():
+            for name in names:
+                journal.store_task(TaskState(replace(TASK, id=name)))
+                with closing(sqlite3.connect(path)) as reader:
+                    assert (name,) not in reader.execute("SELECT id FROM tasks").fetchall()
+
+    with closing(Journal(path, floor)) as journal:
+        store(journal, "a", "b")
+        with pytest.raises(JournalError):
+            store(journal, "c", object())
+        assert [state.task.id for state in journal.tasks()] == ["a", "b"]
+
+
 def test_only_the_latest_ended_tasks_are_kept(path, floor, monkeypatch):
     monkeypatch.setattr(journal_module, "REMEMBERED", 5)
     with closing(Journal(path, floor)) as journal:
