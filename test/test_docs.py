@@ -43,6 +43,12 @@ def test_the_references_python_runs_and_its_names_exist():
         assert hasattr(importlib.import_module(f"agv_coord.{module[:-1]}"), name)
 
 
+def test_no_page_is_left_unfinished():
+    for page in PAGES:
+        assert re.search(r"^[^#\n]", text := page.read_text(), re.M), page.name
+        assert not re.search(r"@[A-Z]+@", text), page.name
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_each_link_leads_to_a_file_and_a_heading(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
