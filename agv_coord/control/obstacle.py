@@ -10,7 +10,7 @@ from agv_coord.control.protocol import POINT, Authority
 from agv_coord.lanes.geometry import project
 from agv_coord.lanes.vehicle import VehicleSpec
 
-NO_POINTS = np.zeros(0, POINT)
+NO_POINTS: np.ndarray = np.zeros(0, POINT)
 _ALARM_LASTS = 2.0  # s at least, so that it is seen
 _PROBE = 0.03  # m
 

@@ -74,7 +74,7 @@ def _pieces(lane_map: LaneMap, longest: float) -> np.ndarray:
             for k, step in enumerate(steps):
                 rows.append((i, points[k], points[k + 1], ends, (done, total - done)))
                 done += step
-    whole = np.array(rows, _PIECE)
+    whole: np.ndarray = np.array(rows, _PIECE)
     parts = np.maximum(1, np.ceil(abs(whole["head"] - whole["tail"]) / longest)).astype(int)
     pieces = np.repeat(whole, parts)
     nth = np.arange(len(pieces)) - np.repeat(np.cumsum(parts) - parts, parts)
