@@ -197,8 +197,10 @@ class LooseVehicles:
 
     def _enter(self, v: int, now: float) -> bool:
         obstacle = self.obstacles[v]
-        cell = next(iter(self._floor.cells_near(v, obstacle.origin, 1e-4)), -1)
-        if cell < 0 or not is_clear(obstacle.line, self._near(v)):
+        # A cell that is too near to be sent to counts as reached.
+        cell = next(iter(self._floor.cells_near(v, obstacle.origin, _ROUNDING)), -1)
+        place = line_through(obstacle.origin, self._cell_point(v, obstacle.origin, _ROUNDING))[-1:]
+        if cell < 0 or not is_clear(place, self._near(v)):
             return False
         if not self._schedule.enter(v, cell, obstacle.vehicle["heading"], now):
             return False
@@ -241,8 +243,8 @@ class LooseVehicles:
         """Whether a drive leads somewhere, and safely past everyone along it, however long."""
         line = line_through(obstacle.origin, points)
         obstacle.vehicle["extent"] = np.hypot(*(line - obstacle.xy).T).max()
-        leads_on = np.abs(line[-1] - line[0]).max() > _ROUNDING
-        return bool(leads_on) and is_safe(line, self._near(v))
+        leads_on = math.dist(line[0], line[-1]) > _ROUNDING
+        return leads_on and is_safe(line, self._near(v))
 
     def _block_area(self, v: int, now: float) -> None:
         """Bar the moves near a vehicle, and call back each grant that is too close to it."""

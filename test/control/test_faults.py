@@ -262,3 +262,14 @@ def test_a_vehicle_that_is_called_back_between_plan_and_grant_still_blocks_its_p
     run.until(10.5).controller.set_lane("X", "E", True)
     (second,) = (a for a in run.controller.grant(run.world.now + 1) if a.vehicle == 1)
     assert (second.points["y"] <= -1.2).all()
+
+
+@pytest.mark.parametrize("end", [(10, 0), (50**0.5, 50**0.5)])
+@pytest.mark.parametrize("kind", [EventKind.STALL, EventKind.REBOOT])
+@pytest.mark.parametrize("short", [0.0005, 0.0015, 0.0025, 0.0035, 0.0305, 0.0315, 0.0325])
+def test_a_vehicle_that_stops_a_hair_short_of_a_cell_drives_on(end, kind, short):
+    # The first cell is at 1.25 m, and a stalled vehicle is first sent 3 cm on.
+    floor, spec = lane_map({"A": (0, 0), "B": end}, "A>B"), VehicleSpec("", speed=1.25 - short)
+    event = Event(1.0, kind, ("1",), 8.0 if kind == EventKind.STALL else math.inf)
+    summary = Run(scenario(floor, "A B", spec=spec, events=(event,))).finish()
+    assert (summary["tasks_done"], summary["counts"]["alarms"]) == (1, 0)
