@@ -199,8 +199,10 @@ class LooseVehicles:
         obstacle = self.obstacles[v]
         # A cell that is too near to be sent to counts as reached.
         cell = next(iter(self._floor.cells_near(v, obstacle.origin, _ROUNDING)), -1)
-        place = line_through(obstacle.origin, self._cell_point(v, obstacle.origin, _ROUNDING))[-1:]
-        if cell < 0 or not is_clear(place, self._near(v)):
+        if cell < 0:
+            return False
+        place = self._floor.cells[cell]
+        if not is_clear(np.array([[place["x"], place["y"]]]), self._near(v)):
             return False
         if not self._schedule.enter(v, cell, obstacle.vehicle["heading"], now):
             return False
