@@ -249,6 +249,7 @@ class Controller:
         if loose.blocked_less:
             self._ladder.notice(urgent=True)
             self._ladder.shorten_detours()
+        self._schedule.clear_wedges(now)
         loose.blocked_more = loose.blocked_less = False
         self._cadence.outdated = True
 

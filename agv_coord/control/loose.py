@@ -12,13 +12,19 @@ import numpy as np
 from agv_coord.control import fleet as known
 from agv_coord.control.authority import granted_points, is_due
 from agv_coord.control.obstacle import NO_POINTS, Obstacle
-from agv_coord.control.placement import Neighbour, find_way, is_clear, is_safe, line_through
+from agv_coord.control.placement import (
+    ROUNDING,
+    Neighbour,
+    find_way,
+    is_clear,
+    is_safe,
+    line_through,
+)
 from agv_coord.control.protocol import POINT, Authority
 from agv_coord.lanes.spots import TOUCH
 from agv_coord.plan.ladder import STUCK_AFTER
 from agv_coord.plan.schedule import Schedule
 
-_ROUNDING = 0.002  # m by which a link may round a position
 _JOIN = 0.5  # m from a lane within which a newcomer is brought onto it
 _SETTLES_WITHIN = 5.0  # s for which others wait for a healthy vehicle rather than go round it
 _SEARCH_RADIUS = 15.0  # m round a vehicle that its way to a cell may reach
@@ -162,7 +168,7 @@ class LooseVehicles:
         if vehicle["rebooted"] or out_of_step or (vehicle["fault"] and len(obstacle.points)):
             obstacle.recall()
         if obstacle.recalled and vehicle["agreed"] > -math.inf:
-            under = self._cell_point(v, obstacle.xy, obstacle.spec.tolerance + _ROUNDING)
+            under = self._cell_point(v, obstacle.xy, obstacle.spec.tolerance + ROUNDING)
             obstacle.stand(line_through(obstacle.xy, under)[-1], self._schedule.closed)
             self.unplaced.discard(v)
         obstacle.advance()
@@ -198,7 +204,7 @@ class LooseVehicles:
     def _enter(self, v: int, now: float) -> bool:
         obstacle = self.obstacles[v]
         # A cell that is too near to be sent to counts as reached.
-        cell = next(iter(self._floor.cells_near(v, obstacle.origin, _ROUNDING)), -1)
+        cell = next(iter(self._floor.cells_near(v, obstacle.origin, ROUNDING)), -1)
         if cell < 0:
             return False
         place = self._floor.cells[cell]
@@ -229,23 +235,29 @@ class LooseVehicles:
 
         neighbours = self._near(v, _SEARCH_RADIUS)
         points = find_way(floor, v, obstacle.origin, within, neighbours, usable, may_stop)
-        if points is None:  # noise may put it just past a cell of a one-way lane, or past its end
+        on_lane = floor.moves_near(v, obstacle.origin, within)
+        if points is None and not self._make_room(on_lane, now):
+            # Noise may put it just past a cell of a one-way lane, or past its end.
             points = self._cell_point(v, obstacle.origin, obstacle.vehicle["allowed"])
-        if self._may_drive(v, obstacle, points):
+        if points is not None and self._may_drive(v, obstacle, points):
             obstacle.grant(points)
             obstacle.problem = ""
         else:
-            on_lane = floor.moves_near(v, obstacle.origin, within)
             obstacle.problem = (
                 "has no room to reach a stopping place" if on_lane else "is off the lanes"
             )
             obstacle.retry = now + 0.5
 
+    def _make_room(self, moves: list[int], now: float) -> bool:
+        """Tells whether others are in the way of these moves, and are going to leave."""
+        spots = {spot for m in moves for spot in self._floor.spots(self._floor.moves[m]).tolist()}
+        return self._schedule.vacate(np.array(sorted(spots), int), now)
+
     def _may_drive(self, v: int, obstacle: Obstacle, points: np.ndarray) -> bool:
         """Whether a drive leads somewhere, and safely past everyone along it, however long."""
         line = line_through(obstacle.origin, points)
         obstacle.vehicle["extent"] = np.hypot(*(line - obstacle.xy).T).max()
-        leads_on = math.dist(line[0], line[-1]) > _ROUNDING
+        leads_on = math.dist(line[0], line[-1]) > ROUNDING
         return leads_on and is_safe(line, self._near(v))
 
     def _block_area(self, v: int, now: float) -> None:

@@ -11,6 +11,7 @@ from agv_coord.control.protocol import POINT
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import gap, project
 
+ROUNDING = 0.002  # m by which a link may round a position
 _SAMPLE = 0.05  # m between the points at which "only apart" is checked
 _NEARER = 0.005  # m by which a distance may dip, for rounding
 _MOST_TRIES = 200
@@ -65,7 +66,7 @@ def find_way(
     nearest = min((distance for distance, _ in starts.values()), default=0.0)
     queue: list[tuple[float, tuple[int, ...], np.ndarray]] = []
     for m, (distance, segment) in starts.items():
-        if distance <= nearest + 0.02:
+        if distance <= nearest + ROUNDING:
             points = points_of(floor, v, [m])[segment:]
             queue.append((_length(line_through(xy, points)), (m,), points))
     heapq.heapify(queue)

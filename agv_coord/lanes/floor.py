@@ -12,10 +12,12 @@ from agv_coord.lanes.network import build_network
 from agv_coord.lanes.routes import times_to, walk
 from agv_coord.lanes.spots import TOUCH, ShapeIndex, claim_spots, group_members
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.lanes.wedges import find_wedges
 
 _MOST_SIZES = 4  # more are rounded up to these, since each size costs a copy of the cells
 _LEAST_SPACING = 0.5  # m
 _TO_PARK = 6.0  # m further that a vehicle drives for a parking place, once it has to move
+_PAST_A_WEDGE = 1000.0  # m further, likewise, not to rest in a wedge
 _ON_TRACK = 0.05  # m within which a polyline counts as lying in a mutex group
 
 
@@ -43,6 +45,9 @@ class Floor:
             self.cells["rest_cost"] = np.where(np.isin(self.cells["vertex"], parking), 0, _TO_PARK)
         self.cell_count = cutting.cell_count  # in one layer
         self.spot_count: int = claimed[0].shape[1]
+        wedges = find_wedges(self.net, self.spot_count)
+        self.cells["wedge"][wedges] = self.cells["vertex"][wedges] < 0
+        self.cells["rest_cost"][wedges] += _PAST_A_WEDGE  # a task may end on a vertex of one
         self.group_spots = range(self.cell_count, self.cell_count + len(self._groups))
         self._covering = cover.T.tocsr()
         self._layer_reach = np.array([sizes[size] for size, _ in layers])

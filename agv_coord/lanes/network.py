@@ -31,6 +31,7 @@ CELL = record(
     rest_cost="f8",  # m that an idle vehicle would rather drive than rest here
     x="f8",
     y="f8",
+    wedge="?",  # inside a lane, where resting could shut in two vehicles for good
 )
 MOVE = record(
     source="i4",

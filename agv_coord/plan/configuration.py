@@ -143,9 +143,10 @@ def flood(s: State, j: Search, w: int, most: int) -> tuple[int, int]:
 
 @inner
 def nearest_aside(s: State, j: Search, reached: int) -> int:
-    """The nearest flooded cell off the marked way, or -1."""
+    """The nearest flooded cell off the marked way that is fit to rest in, or -1."""
     for i in range(1, reached):
-        cell, aside = s.net.cells[j.visits[i].order], True
+        cell = s.net.cells[j.visits[i].order]
+        aside = not cell.wedge
         for c in range(cell.first_claim, cell.end_claim):
             aside &= j.places[s.net.claims[c].spot].on_way != j.marks[0].way
         if aside:

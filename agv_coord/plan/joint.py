@@ -150,7 +150,7 @@ def _try_successor(s: State, j: Search, v: int) -> bool:
     marks, node = j.marks[0], _choose_node(j)
     restore(s, j, node)
     w, cell, moves = _propose(s, j, v)
-    if cell < 0 or _strands(s, j, v, w, cell):
+    if cell < 0 or s.net.cells[cell].wedge or _strands(s, j, v, w, cell):
         return False
     source, child, parent = j.movers[w].cell, j.nodes[marks.nodes], j.nodes[node]
     child.parent, child.mover, child.source, child.target = node, w, source, cell

@@ -73,6 +73,7 @@ class Ladder:
                 self._fall_back(v, now)
         if any(self._would_strand(v) for v in vehicles):
             self._cut()
+            self._schedule.clear_wedges(now)
             self.notice(urgent=True)
 
     def is_misled(self, v: int) -> bool:

@@ -9,7 +9,7 @@ from agv_coord.kernels import kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.routes import free_travel
 from agv_coord.plan import change, order, snapshot
-from agv_coord.plan.replan import WORK_FIRST, replan
+from agv_coord.plan.replan import ONLY_REST, WORK_FIRST, replan
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.state import ENTRY, STEP, State, empty_state, step_of
 from agv_coord.plan.table import find, release, remove
@@ -108,6 +108,20 @@ class Schedule:
         """Plan a group in its order, unless that fails or adds more delay than `allowed`."""
         return replan(self.state, np.array(group, np.int32), allowed, mode) < math.inf
 
+    def clear_wedges(self, now: float) -> None:
+        """A plan that is cut short or just begun ends anywhere. Lead those out of wedges."""
+        vehicles, steps = np.flatnonzero(self.plans["present"]), self.state.steps
+        ends = steps["cell"][vehicles, self.plans["last"][vehicles] % steps.shape[1]]
+        self._rest_anew(vehicles[self.floor.cells["wedge"][ends]].tolist(), now)
+
+    def vacate(self, spots: np.ndarray, now: float) -> bool:
+        """Lead resting vehicles off these spots. Tells whether they are taken only for now."""
+        shunned = self.state.table.spots["shunned"]
+        shunned[spots] = np.iinfo(shunned.dtype).max
+        self._rest_anew(self._resting_on(spots), now)
+        shunned[spots] = 0
+        return bool(self.state.table.spots["count"][spots].any()) and not self._resting_on(spots)
+
     def changed(self) -> np.ndarray:
         """The vehicles whose plans the last change touched."""
         return self.state.scratch.changes["vehicle"][: self.state.table.tally[0]["changed"]]
@@ -154,6 +168,16 @@ class Schedule:
             return False
         whole = snapshot.step_bounds(plans)[-1] == len(steps)
         return whole and snapshot.adopt(self.state, plans, steps, least_gain)
+
+    def _resting_on(self, spots: np.ndarray) -> list[int]:
+        rows = self.state.table.spots[spots]
+        last = self.state.table.entries[(rows["first"] + rows["count"] - 1)[rows["count"] > 0]]
+        return np.unique(last["owner"][last["end"] == math.inf]).tolist()
+
+    def _rest_anew(self, vehicles: list[int], now: float) -> None:
+        for v in vehicles:
+            self.set_clock(now)
+            self.replan([v], 0.0, ONLY_REST if self.plans[v]["goal_step"] < 0 else WORK_FIRST)
 
     def _free_travel(self, v: int, closed: frozenset[int]) -> tuple[float, int]:
         floor, plan = self.floor, self.plans[v]

@@ -215,6 +215,8 @@ def _is_new(labels: np.ndarray, seen: Record, tally: Record) -> bool:
 @inner
 def _rest_penalty(s: State, v: int, cell: int, home: int) -> float:
     here, plan, table = s.net.cells[cell], s.plans[v], s.table
+    if here.wedge:
+        return math.inf
     penalty = 0.0
     if here.component != s.net.cells[home].component:
         if plan.lacks == NEEDS_REST and strands(s, v, home, cell):
@@ -223,7 +225,7 @@ def _rest_penalty(s: State, v: int, cell: int, home: int) -> float:
     parked = shunned = False
     for c in range(here.first_claim, here.end_claim):
         row = table.spots[s.net.claims[c].spot]
-        shunned |= row.shunned == table.tally[0].episode
+        shunned |= row.shunned >= table.tally[0].episode
         if row.count:
             last = table.entries[row.first + row.count - 1]
             parked |= last.owner != v and last.step >= s.plans[last.owner].last - 1

@@ -49,7 +49,7 @@ SPOT = record(
     room="i4",
     open_step="i4",  # scratch: the entry being built, or the next to pass
     open_time="f8",
-    shunned="i8",  # the episode in which nobody should rest here
+    shunned="i8",  # the last episode in which nobody should rest here
 )
 
 LABEL = record(

@@ -273,3 +273,20 @@ def test_a_vehicle_that_stops_a_hair_short_of_a_cell_drives_on(end, kind, short)
     event = Event(1.0, kind, ("1",), 8.0 if kind == EventKind.STALL else math.inf)
     summary = Run(scenario(floor, "A B", spec=spec, events=(event,))).finish()
     assert (summary["tasks_done"], summary["counts"]["alarms"]) == (1, 0)
+
+
+@pytest.mark.parametrize("past", [0.004, 0.013, 0.019])
+def test_a_vehicle_that_stops_a_hair_past_a_cell_of_a_one_way_lane_never_reverses(past):
+    floor, spec = lane_map({"A": (0, 0), "B": (10, 0)}, "A>B"), VehicleSpec("", speed=1.25 + past)
+    run = Run(scenario(floor, "A B", spec=spec, events=(event(1, "reboot", "1"),)))
+    assert run.finish()["tasks_done"] == 1
+    assert np.diff(run.path(1)[:, 0]).min() >= 0
+
+
+@pytest.mark.parametrize("x", [8.76, 8.8, 8.55])
+def test_an_idle_vehicle_makes_room_for_one_that_joins_behind_it_on_a_one_way_lane(x):
+    floor = lane_map({"A": (0, 0), "B": (10, 0), "C": (10, 10)}, "A>B B>C C>A")
+    events = (event(1, "join", "2", point=(x, 0.0)),)
+    run = Run(scenario(floor, "B", "A C", vehicles=LATE, events=events))
+    assert run.finish()["tasks_done"] == 1
+    assert np.diff(run.path(2)[11:, 0]).min() >= 0
