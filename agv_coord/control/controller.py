@@ -59,7 +59,7 @@ class Controller:
         self._removed: set[int] = set()  # those that are told to stop
         # Timing and optimising read every plan, so a large fleet does both less often.
         self._period = max(1.0, len(floor.specs) / 50)
-        self._now = self._retimed = self._handed_over = -math.inf
+        self._now = self._retimed = self._reviewed = -math.inf
         self._serial, self._cadence = 0, Cadence(self._period)
         self._operated: dict[int, bool] = {}  # lanes that an operator has closed or opened
         if journal:
@@ -107,10 +107,8 @@ class Controller:
         if loose.blocked_more or loose.blocked_less:
             self._plan_round_obstacles(now)
             count += 1
-        if (self._ladder.held or loose.obstacles) and now >= self._handed_over + 1.0:
-            self._handed_over = now
-            for v in [*self._ladder.stuck(now), *loose.stuck(now)]:
-                self._dispatcher.hand_over(v)
+        if (self._ladder.held or loose.obstacles) and now >= self._reviewed + 1.0:
+            self._review_stuck_tasks(now)
         if self._dispatcher.pending:
             # A sync for each task would hold up every grant when a whole fleet sets off.
             with self._journal.transaction() if self._journal else nullcontext():
@@ -233,6 +231,15 @@ class Controller:
                     obstacle.stalled = True
                     obstacle.recall()
         return finished
+
+    def _review_stuck_tasks(self, now: float) -> None:
+        """Pass on the tasks of vehicles that get nowhere, or else say why they wait."""
+        self._reviewed, loose = now, self._loose.stuck(now)
+        for v in [*self._ladder.stuck(now), *loose]:
+            self._dispatcher.hand_over(v)
+        for v in loose:
+            if v in self._dispatcher.active:
+                self._dispatcher.mark(v, self._explainer.why_stuck(v, now, self.paused))
 
     def _retime(self) -> None:
         start = np.empty(len(self._fleet))

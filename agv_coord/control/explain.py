@@ -75,6 +75,14 @@ class Explainer:
         ]
         return f"{head}: {'; '.join(causes[:_MOST_NAMED]) or 'no way is free'}"
 
+    def why_stuck(self, v: int, now: float, paused: bool) -> str:
+        """What keeps a loose vehicle from its task, if anything does."""
+        activity = _loose_activity(self._loose.obstacles[v], now, paused)
+        if activity in (Activity.MAKING_WAY, Activity.PAUSED):
+            return ""
+        name = self._floor.specs[v].id
+        return f"vehicle {name} at {self._place(v)}: {self._reason(v, activity, '')}"
+
     def _route(self, v: int, closed: frozenset[int]) -> np.ndarray:
         goal = int(self._schedule.plans[v]["goal"])
         return self._floor.route(v, self._schedule.anchor(v), goal, closed)

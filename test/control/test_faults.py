@@ -290,3 +290,17 @@ def test_an_idle_vehicle_makes_room_for_one_that_joins_behind_it_on_a_one_way_la
     run = Run(scenario(floor, "B", "A C", vehicles=LATE, events=events))
     assert run.finish()["tasks_done"] == 1
     assert np.diff(run.path(2)[11:, 0]).min() >= 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "cause"),
+    [("stall", "has authority but does not move"), ("silence", "does not report")],
+)
+def test_the_task_of_a_vehicle_that_is_out_for_long_is_held_until_it_is_back(kind, cause):
+    run = Run(scenario(LINE, "A C", events=(event(2, kind, "1", lasts=30),))).until(25)
+    assert run.task("1.1").phase == Phase.HELD
+    assert run.task("1.1").reason.startswith(f"vehicle 1 at lane A-B: {cause}")
+    run.finish()
+    phases = [state.phase for state in run.states]
+    assert phases[-3:] == [Phase.HELD, Phase.ACTIVE, Phase.DONE]
+    assert phases.count(Phase.HELD) == 1
