@@ -55,7 +55,7 @@ class Decider:
         deadline = math.inf if deadline is None else deadline
         schedule, settings = self._schedules[0], self._settings
         problem = self.pose(snapshot, conflicts, deadline)
-        bits = problem.current
+        bits: np.ndarray = problem.current
         if len(bits) and problem.present_cost >= LEAST_GAIN:
             bits = np.asarray(self._policy.choose(problem))
             if bits.shape != problem.current.shape or not ((bits == 0) | (bits == 1)).all():

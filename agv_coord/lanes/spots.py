@@ -103,7 +103,7 @@ def claim_spots(
     cutting: Cutting, index: ShapeIndex, groups: list[np.ndarray], reaches: list[float]
 ) -> list[sparse.csr_matrix]:
     """For each size of vehicle, which shape claims which spot: cells, groups, then close pairs."""
-    cells = np.arange(cutting.cell_count)
+    cells: np.ndarray = np.arange(cutting.cell_count)
     shared = [(cells, cells)]
     shared += [(shapes, np.full(len(shapes), len(cells) + i)) for i, shapes in enumerate(groups)]
     claims = [list(shared) for _ in reaches]

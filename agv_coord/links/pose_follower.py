@@ -30,7 +30,7 @@ class Follower:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._line = np.empty((0, 2))  # from the start of the segment that it is on
+        self._line: np.ndarray = np.empty((0, 2))  # from the start of the segment that it is on
         self._new = False
         self._speed = 0.0
         self.lost = False  # too far from its path to drive
