@@ -7,8 +7,6 @@ import numpy as np
 
 from agv_coord.control.authority import turns_back
 from agv_coord.control.controller import Controller
-from agv_coord.control.devices import DeviceState
-from agv_coord.control.protocol import REPORT, Authority, padded
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
@@ -21,6 +19,8 @@ from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.plan.background import Background, Job
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
+from agv_coord.protocol.devices import DeviceState
+from agv_coord.protocol.vehicles import REPORT, Authority, padded
 
 _TICK, _TICKS = 0.1, 60
 _SETTINGS = Settings(iterations=1, rounds=2)

@@ -18,12 +18,12 @@ from typing import Any
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Authorities
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can.frames import FROM_VEHICLE, MAX_ADDRESS, worst_case_bits
 from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.local_bus import LocalBus
 from agv_coord.links.can.stations import LOCAL, BusSettings, simulated_stations
+from agv_coord.protocol.vehicles import REPORT, Authorities
 from agv_coord.sim.can_vehicles import CanVehicles
 from agv_coord.sim.engine import TICK, Simulation
 from agv_coord.sim.generate import grid_map, random_scenario

@@ -18,6 +18,7 @@ LAYERS = (
         "kernels",
         "files",
         "lanes",
+        "protocol",
         "plan",
         "decide",
         "control",

@@ -2,7 +2,7 @@
 
 import math
 
-from agv_coord.control.protocol import POINT, Authority, padded
+from agv_coord.protocol.vehicles import POINT, Authority, padded
 
 
 def points(*places, speed=1.0):

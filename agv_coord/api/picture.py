@@ -17,11 +17,11 @@ from agv_coord.api.data import FleetState, status_data, vehicle_data
 from agv_coord.api.figures import Figures
 from agv_coord.api.fleet import Data, Unanswered
 from agv_coord.api.tasks import Tasks
-from agv_coord.control.protocol import Authorities
 from agv_coord.control.status import Activity
 from agv_coord.control.work.task_keys import TaskReader
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Authorities
 
 STALE = 2.0  # s without a status from the controller
 FRAME_TIME = 0.2  # s

@@ -6,12 +6,12 @@ import numpy as np
 
 from agv_coord.control.holdings import give_up_stretch, is_move_free, take_stretch
 from agv_coord.control.life import SCHEDULED
-from agv_coord.control.protocol import HEAD, POINT
 from agv_coord.control.stretch import BACKWARD, LEFT, RIDE, RIGHT, write_points
 from agv_coord.kernels import Record, inner, kernel
 from agv_coord.lanes.network import Network, is_closed
 from agv_coord.plan.order import commit_move, predecessor
 from agv_coord.plan.state import State, step_of
+from agv_coord.protocol.vehicles import HEAD, POINT
 
 ANYONE = -2  # may pass a gate, as in `Devices.ready`
 _SHARPEST = math.cos(0.75 * math.pi)  # of the angle by which one authority may bend

@@ -14,7 +14,6 @@ from agv_coord.control.explain import Explainer
 from agv_coord.control.gates import Gates
 from agv_coord.control.journal import Journal
 from agv_coord.control.planning import Planning
-from agv_coord.control.protocol import HEAD, POINT, Authorities, Authority
 from agv_coord.control.recovery import Recovery
 from agv_coord.control.reports import take_in
 from agv_coord.control.restrictions import Mark, Restrictions
@@ -29,6 +28,7 @@ from agv_coord.errors import InputError, RequestError
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
+from agv_coord.protocol.vehicles import HEAD, POINT, Authorities, Authority
 
 ROUTINGS = ("fixed", "adaptive")
 LOOKAHEAD = 1.5  # s of driving that a grant covers beyond the braking distance

@@ -8,7 +8,7 @@ it is sent. A device is ready only while it reports the wanted state *with that 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -17,34 +17,16 @@ from agv_coord.control.journal import Journal
 from agv_coord.control.status import Trouble
 from agv_coord.errors import InputError
 from agv_coord.lanes.graph import Door, LaneMap, Lift
+from agv_coord.protocol.devices import CLOSED, FRESH, MOVING, OPEN, DeviceCommand, DeviceState
 
-OPEN, CLOSED, MOVING = "open", "closed", "moving"
 NOBODY, ANYONE = -1, -2  # in `Devices.ready`
 
-FRESH = 3.0  # s for which a state counts
 _SILENT = 10.0  # s with no state, after which a device counts as closed
 _FAULTY = 3.0  # s of a fault, likewise
 _LATE = 5.0  # s beyond twice its time, likewise: it may first have to finish another move
 _EARLY = 2.0  # s by which a device should be ready before it is needed
 _CONVOY = 20.0  # s for which a door is at most kept open for the next vehicle
 _REPEAT = 1.0  # s
-
-
-@dataclass(frozen=True)
-class DeviceState:
-    name: str
-    state: str  # closed, moving or open; of a lift, moving or the cabin where it is open for us
-    request: int = 0  # the number of the last command that it has taken in
-    fault: bool = False  # it takes no commands: offline, fire mode or an emergency
-    age: float = 0.0  # s since the device said this
-
-
-@dataclass(frozen=True)
-class DeviceCommand:
-    name: str
-    wanted: str  # open or closed; of a lift, a cabin, or empty to release it
-    request: int
-    vehicle: str = ""  # the id of the one that it is first meant for
 
 
 class Need(NamedTuple):

@@ -9,7 +9,6 @@ from agv_coord.control.devices import Devices
 from agv_coord.control.gates import Gates
 from agv_coord.control.life import ABSENT, SCHEDULED, UNKNOWN
 from agv_coord.control.planning import Planning
-from agv_coord.control.protocol import Power
 from agv_coord.control.restrictions import Restrictions
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
 from agv_coord.control.unscheduled import symptoms
@@ -20,6 +19,7 @@ from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.order import predecessor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import State, step_of
+from agv_coord.protocol.vehicles import Power
 
 _MOST_NAMED = 5
 _UNHEARD = "has not reported yet, so nothing is granted to any vehicle"

@@ -10,7 +10,6 @@ import numpy as np
 
 from agv_coord.control.journal import Journal
 from agv_coord.control.life import Event, State, happen, state_of
-from agv_coord.control.protocol import POINT, padded
 from agv_coord.control.restrictions import Restrictions
 from agv_coord.control.status import Trouble
 from agv_coord.control.stretch import Pose, line_through
@@ -20,6 +19,7 @@ from agv_coord.control.unscheduled.vehicle import Unscheduled
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.body import Body
 from agv_coord.lanes.floor import Floor
+from agv_coord.protocol.vehicles import POINT, padded
 
 Row = dict[str, Any]
 _KEPT = ("boot", "epoch", "point", "last_point", "x", "y", "heading")

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.control.protocol import POINT
 from agv_coord.kernels import Record, inner, kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import angle_between, to_segment
@@ -14,6 +13,7 @@ from agv_coord.lanes.network import Network
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import State, step_of
+from agv_coord.protocol.vehicles import POINT
 
 NO_POINTS: np.ndarray = np.zeros(0, POINT)
 FREE, FORWARD, BACKWARD, LEFT, RIGHT, RIDE = map(int, Drive)  # as numbers, for kernels

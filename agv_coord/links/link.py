@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from agv_coord.control.protocol import Authority
+from agv_coord.protocol.vehicles import Authority
 
 HEARD_FOR = 2.0  # s after its last report that a vehicle still counts as heard
 

@@ -5,9 +5,9 @@ import time
 
 import numpy as np
 
-from agv_coord.control.protocol import Authority
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Authority
 
 _SPEED_ALLOWANCE = 2.0  # times its stated speed that a vehicle is believed to have driven
 

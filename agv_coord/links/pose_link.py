@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Action, Authority, padded
 from agv_coord.lanes.graph import Point
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.link import HEARD_FOR, LinkHealth, cause
 from agv_coord.links.pose_robot import Robot
 from agv_coord.links.pose_work import Work
+from agv_coord.protocol.vehicles import REPORT, Action, Authority, padded
 
 FRAME = "map"
 

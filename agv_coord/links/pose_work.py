@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from agv_coord.control.protocol import Action, ActionState, Cargo, Power
+from agv_coord.protocol.vehicles import Action, ActionState, Cargo, Power
 
 _PATIENCE = 3.0  # s that a robot may take to begin an action
 _BATTERY_KEEPS = 60.0  # s that a reading is believed

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT
 from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import OK, WARN, SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import read_reports, reports_message
 from agv_coord.nodes.conversion.site import Site
+from agv_coord.protocol.vehicles import REPORT
 
 
 class PoseAggregator(SiteNode):

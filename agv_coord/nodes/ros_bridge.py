@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from agv_coord.control.protocol import Action
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.lanes.graph import LaneMap, Point
 from agv_coord.links.fleet_file import FleetEntry
@@ -21,6 +20,7 @@ from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import task_message
 from agv_coord.nodes.conversion.site import Site
+from agv_coord.protocol.vehicles import Action
 
 _BACKLOG = 10_000  # goals kept while the controller does not answer
 _RETRY = 1.0  # s

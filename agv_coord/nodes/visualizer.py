@@ -10,8 +10,6 @@ from geometry_msgs.msg import PointStamped
 from rcl_interfaces.msg import SetParametersResult
 from visualization_msgs.msg import MarkerArray
 
-from agv_coord.control.devices import DeviceState
-from agv_coord.control.protocol import Authority
 from agv_coord.control.status import Activity, VehicleStatus
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.errors import InputError
@@ -28,6 +26,8 @@ from agv_coord.nodes.display import markers_traffic
 from agv_coord.nodes.display.markers import FRAME
 from agv_coord.nodes.display.markers_fixtures import device_markers, obstacle_marker
 from agv_coord.nodes.display.markers_floor import extent, floor_markers
+from agv_coord.protocol.devices import DeviceState
+from agv_coord.protocol.vehicles import Authority
 from agv_coord.report.site_data import shown_level
 
 LANE_MARKERS = topics.Topic("markers/lanes", MarkerArray, topics.LATCHED)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from agv_coord.control.protocol import Cargo
 from agv_coord.control.status import Activity
 from agv_coord.control.tasks import Phase, TaskState
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Cargo
 from agv_coord.report.keyframes import Keyframes
 from agv_coord.report.site_data import shown_level
 

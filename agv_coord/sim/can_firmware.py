@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.control.protocol import POINT, Action, ActionState, Authority, padded
 from agv_coord.links.can import action_frames, frames
 from agv_coord.links.can.frames import COUNTERS, EPOCHS, NUMBERS, Frame, Status, difference
+from agv_coord.protocol.vehicles import POINT, Action, ActionState, Authority, padded
 
 _STATUS_EVERY = 5  # reports; also how many in a row carry a STATUS that has changed
 _NO_POINTS = np.zeros(0, POINT)

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agv_coord.control.protocol import Authorities
 from agv_coord.links.can.frames import FROM_VEHICLE, MAX_ADDRESS, REPORT_PERIOD, Frame
 from agv_coord.links.can.port import open_port
 from agv_coord.links.can.stations import Station
+from agv_coord.protocol.vehicles import Authorities
 from agv_coord.sim.can_firmware import Firmware, State
 from agv_coord.sim.scenario import Radio
 from agv_coord.sim.vehicles import SimFleet

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Authorities
+from agv_coord.protocol.vehicles import REPORT, Authorities
 from agv_coord.sim.scenario import Radio
 
 

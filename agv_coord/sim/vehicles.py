@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Authorities, Cargo, Power
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import REPORT, Authorities, Cargo, Power
 from agv_coord.sim.physics import motion
 from agv_coord.sim.physics.actions import Actions
 
 
 class SimFleet:
-    """The true state of a fleet that follows `control.protocol`."""
+    """The true state of a fleet that follows `protocol.vehicles`."""
 
     def __init__(
         self,

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from agv_coord.control.protocol import Authorities
 from agv_coord.control.tasks import Phase, Task, TaskState
 from agv_coord.errors import RequestError
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Authorities
 from agv_coord.sim.metrics import Metrics
 from agv_coord.sim.physics.devices import SimDevices
 from agv_coord.sim.physics.separation import Bodies, Separation

@@ -2,8 +2,8 @@ import time
 
 from agv_coord.api import limits, picture, tasks
 from agv_coord.api.data import FleetState
-from agv_coord.control.protocol import POINT, Authorities, Authority, padded
 from agv_coord.control.tasks import Phase
+from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
 
 from .conftest import ODD, VEHICLES, events
 

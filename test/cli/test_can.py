@@ -8,13 +8,13 @@ import pytest
 from links.can.rig import Rig, along_x, message
 
 from agv_coord.cli.main import main
-from agv_coord.control.protocol import Action
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.can import frames
 from agv_coord.links.can.action_frames import Place, pack_begin
 from agv_coord.links.can.audit import FINDINGS
 from agv_coord.links.can.local_bus import LocalBus
 from agv_coord.links.can.stations import BusSettings
+from agv_coord.protocol.vehicles import Action
 
 STANDING = frames.Report(5, 0, 0, 0, 0, 0.0, 0.0, 0.0, 0.0, False, False)
 

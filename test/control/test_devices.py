@@ -1,10 +1,11 @@
 import pytest
 
-from agv_coord.control.devices import ANYONE, NOBODY, Devices, DeviceState
+from agv_coord.control.devices import ANYONE, NOBODY, Devices
 from agv_coord.control.journal import Journal
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Door, Lane, LaneMap, Lift, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.devices import DeviceState
 from agv_coord.sim.scenario import Scenario
 from agv_coord.sim.world import World
 

@@ -5,8 +5,8 @@ import pytest
 from bodies import BOX, shaped
 
 from agv_coord.control.fleet import new_fleet
-from agv_coord.control.protocol import POINT
 from agv_coord.control.stretch import FORWARD, LEFT, RIDE, Pose, before_ride, length_of, locate
+from agv_coord.protocol.vehicles import POINT
 
 START = Pose(0.0, 0.0, 0.0, 0)
 

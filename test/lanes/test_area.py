@@ -5,10 +5,10 @@ import pytest
 from bodies import FORKED, TRUCK, ruled_floor, shaped, true_shape, two_levels, with_vertices
 from runs import LINE
 
-from agv_coord.control.protocol import POINT, padded
 from agv_coord.lanes.area import Area, poses_along
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import Drive, VehicleSpec
+from agv_coord.protocol.vehicles import POINT, padded
 
 FLOOR = Floor(LINE, [shaped("1"), shaped("2", FORKED), shaped("3", steers_turns=False)])
 

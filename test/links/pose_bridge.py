@@ -4,10 +4,10 @@ import math
 
 from grants import authority
 
-from agv_coord.control.protocol import POINT, Authority, padded
 from agv_coord.lanes.vehicle import Drive, VehicleSpec
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.pose_link import Outlets, PoseLink
+from agv_coord.protocol.vehicles import POINT, Authority, padded
 
 SPEC = VehicleSpec("r", tolerance=0.15, gives_back=False)
 TRUCK = VehicleSpec(

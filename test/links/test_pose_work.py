@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from agv_coord.control.protocol import Action, ActionState, Cargo, Power
+from agv_coord.protocol.vehicles import Action, ActionState, Cargo, Power
 from links.pose_bridge import Bridge
 
 

@@ -10,7 +10,6 @@ import pytest
 from grants import WheeledRobot
 
 from agv_coord.control.controller import Controller
-from agv_coord.control.protocol import REPORT, padded
 from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
@@ -22,6 +21,7 @@ from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.horizon import planned_points
 from agv_coord.links.vda5050.state import read_position, read_state
 from agv_coord.links.vda5050.vehicle import Vehicle
+from agv_coord.protocol.vehicles import REPORT, padded
 from links.agvs.strict import StrictAgv
 
 DT = 0.05

@@ -3,11 +3,11 @@ import json
 from map_files import FOLDER
 from std_msgs.msg import String
 
-from agv_coord.control.devices import DeviceCommand, DeviceState
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion.devices import device_commands_message, read_device_states
 from agv_coord.nodes.device_bridge import DeviceBridge
 from agv_coord.nodes.map_server import MapServer
+from agv_coord.protocol.devices import DeviceCommand, DeviceState
 
 
 def test_a_lift_on_plain_topics_is_asked_and_heard(ros):

@@ -3,11 +3,11 @@ from geometry_msgs.msg import Twist, TwistStamped
 from grants import authority
 from nav_msgs.msg import Path
 
-from agv_coord.control.protocol import Authorities
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.topics import LATCHED, Topic
 from agv_coord.nodes.conversion.convert import authorities_message
 from agv_coord.nodes.follower import FollowerNode
+from agv_coord.protocol.vehicles import Authorities
 from nodes.bridging.ros_robot import RELIABLE, pose, repeat, start
 
 

@@ -3,11 +3,11 @@ import math
 import numpy as np
 
 from agv_coord import msg
-from agv_coord.control.protocol import REPORT
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion.convert import read_reports, reports_message
 from agv_coord.nodes.map_server import MapServer
 from agv_coord.nodes.pose_aggregator import PoseAggregator
+from agv_coord.protocol.vehicles import REPORT
 
 
 def batch(*rows):

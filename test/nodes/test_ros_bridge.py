@@ -8,11 +8,11 @@ from nav_msgs.msg import Path
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import String
 
-from agv_coord.control.protocol import ActionState, Authorities, Cargo, Power
 from agv_coord.msg import ActionStatus
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.topics import LATCHED, Topic
 from agv_coord.nodes.conversion.convert import authorities_message, read_reports
+from agv_coord.protocol.vehicles import ActionState, Authorities, Cargo, Power
 from nodes.bridging.ros_robot import RELIABLE, pose, repeat, start
 
 

@@ -1,11 +1,11 @@
 import numpy as np
 
 from agv_coord.control.controller import Controller
-from agv_coord.control.protocol import REPORT, padded
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion.convert import reports_message
 from agv_coord.nodes.map_server import MapServer
 from agv_coord.nodes.traffic_controller import TrafficController
+from agv_coord.protocol.vehicles import REPORT, padded
 
 
 def test_a_report_that_waited_in_the_aggregator_counts_as_that_much_older(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from grants import authority
 
-from agv_coord.control.protocol import REPORT, Authorities, padded
+from agv_coord.protocol.vehicles import REPORT, Authorities, padded
 from agv_coord.sim.radio import Channel
 from agv_coord.sim.scenario import Radio
 

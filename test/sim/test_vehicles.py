@@ -1,8 +1,8 @@
 import pytest
 from grants import authority
 
-from agv_coord.control.protocol import Authorities
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Authorities
 from agv_coord.sim.vehicles import SimFleet
 
 

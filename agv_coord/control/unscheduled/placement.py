@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from agv_coord.control.authority import turns_back
-from agv_coord.control.protocol import POINT
 from agv_coord.control.stretch import (
     BACKWARD,
     FORWARD,
@@ -27,6 +26,7 @@ from agv_coord.lanes.area import poses_along
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import CORNER, project, wrap
 from agv_coord.lanes.graph import Facing
+from agv_coord.protocol.vehicles import POINT
 
 _MOST_TRIES = 200
 _MOST_MOVES = 12

@@ -20,7 +20,6 @@ from agv_coord.control.holdings import (
     take_stretch,
 )
 from agv_coord.control.life import Event, State, happen, is_unplaced, state_of
-from agv_coord.control.protocol import Authority
 from agv_coord.control.stretch import NO_POINTS, Pose, before_ride, length_of, scheduled_stretch
 from agv_coord.control.unscheduled.apart import Drive, Neighbour, keeps_apart
 from agv_coord.control.unscheduled.placement import Way, way_to_nearest_cell, ways_on
@@ -28,6 +27,7 @@ from agv_coord.control.unscheduled.vehicle import ROUNDING, Unscheduled
 from agv_coord.lanes.area import Area
 from agv_coord.plan.ladder import STUCK_AFTER
 from agv_coord.plan.schedule import Schedule
+from agv_coord.protocol.vehicles import Authority
 
 OFF_THE_LANES, NO_ROOM = "is off the lanes", "has no room to reach a stopping place"
 ASKEW = "faces a way that it cannot drive from there, and may not turn on the spot"

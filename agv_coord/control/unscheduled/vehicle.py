@@ -6,7 +6,6 @@ import numpy as np
 
 from agv_coord.control.fleet import DISAGREES_AFTER, accept_pose, is_stalled
 from agv_coord.control.life import Event, State, happen, state_of
-from agv_coord.control.protocol import Authority
 from agv_coord.control.stretch import (
     NO_POINTS,
     RIDE,
@@ -21,6 +20,7 @@ from agv_coord.lanes.area import Area
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import CORNER, project
 from agv_coord.lanes.layers.gates import CABIN
+from agv_coord.protocol.vehicles import Authority
 
 ROUNDING = 0.002  # m, or rad, by which a link may round a pose
 _ALARM_LASTS = 2.0  # s at least, so that it is seen

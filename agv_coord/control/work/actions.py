@@ -12,8 +12,8 @@ from enum import Enum, auto
 import numpy as np
 
 from agv_coord.control.fleet import SILENT_AFTER
-from agv_coord.control.protocol import Action, ActionState, Cargo
 from agv_coord.control.work.duties import Duties
+from agv_coord.protocol.vehicles import Action, ActionState, Cargo
 
 _SETTLES = 3.0  # s in which a link that has restarted, or a message under way, makes itself known
 _ANSWERS_WITHIN = 10.0  # s after which a vehicle is taken not to do actions

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from agv_coord.control.protocol import Cargo
 from agv_coord.control.tasks import DROP, PICK, Phase, TaskState
 from agv_coord.control.work.actions import Actions
 from agv_coord.control.work.duties import Duties
@@ -13,6 +12,7 @@ from agv_coord.control.work.stops import LOAD_CHOICES, Stops
 from agv_coord.control.work.travel import Travel
 from agv_coord.errors import RequestError
 from agv_coord.lanes.floor import Floor
+from agv_coord.protocol.vehicles import Cargo
 
 
 class Commands:

@@ -9,7 +9,6 @@ import numpy as np
 
 from agv_coord.control.journal import Journal
 from agv_coord.control.life import is_available
-from agv_coord.control.protocol import Action
 from agv_coord.control.status import Activity, Trouble
 from agv_coord.control.tasks import WAIT, Phase, Task, TaskState
 from agv_coord.control.work.actions import Actions
@@ -27,6 +26,7 @@ from agv_coord.control.work.travel import Travel
 from agv_coord.errors import RequestError
 from agv_coord.plan.ladder import Ladder
 from agv_coord.plan.schedule import Schedule
+from agv_coord.protocol.vehicles import Action
 
 _REVIEW = 1.0  # s between looks at batteries, idle vehicles and tasks that wait
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from agv_coord.control.protocol import Power
 from agv_coord.control.tasks import Stop
 from agv_coord.control.work.travel import Travel, load_after
 from agv_coord.lanes.floor import Floor
+from agv_coord.protocol.vehicles import Power
 
 FULL = 0.98
 _DETOURS = 1.2  # the driving that is allowed for, as a multiple of the shortest way

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agv_coord.control.protocol import Action, Power
 from agv_coord.control.tasks import CHARGE
 from agv_coord.control.work.actions import Actions, Result
 from agv_coord.control.work.duties import Duties
@@ -15,6 +14,7 @@ from agv_coord.control.work.settings import WorkSettings
 from agv_coord.control.work.travel import Travel
 from agv_coord.errors import InputError
 from agv_coord.lanes.floor import Floor
+from agv_coord.protocol.vehicles import Action, Power
 
 _WORTH = {True: 1.0, False: 0.1}  # of a second's delay on the way to a charger, and to rest
 _STAY = 30.0  # s on a charger that others plan for; once it charges, they go round

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from agv_coord.control.protocol import Action, Cargo
 from agv_coord.control.tasks import DROP, PICK, WAIT, Phase, Stop, TaskState
 from agv_coord.control.work.actions import Actions, Result
 from agv_coord.control.work.duties import Duties
@@ -14,6 +13,7 @@ from agv_coord.control.work.goals import Goals
 from agv_coord.control.work.queue import TaskQueue
 from agv_coord.control.work.travel import Travel
 from agv_coord.lanes.floor import Floor
+from agv_coord.protocol.vehicles import Action, Cargo
 
 _OVERRUN = 3.0  # s past its estimate, or half of that if more, after which others go round
 _SHARED = 30.0  # s further that a vehicle drives for a vertex of a station that nobody is bound for

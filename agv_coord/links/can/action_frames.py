@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from agv_coord.control.protocol import Action
 from agv_coord.links.can.frames import ACTION, TEXT, Frame
+from agv_coord.protocol.vehicles import Action
 
 _PIECE, _PIECES = 7, 128  # bytes of text in a frame, and the most frames
 MAX_TEXT = _PIECE * _PIECES

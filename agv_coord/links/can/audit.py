@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 
-from agv_coord.control.protocol import ActionState, Cargo, Power
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.can import action_frames, frames
 from agv_coord.links.can.frames import (
@@ -16,6 +15,7 @@ from agv_coord.links.can.frames import (
     difference,
 )
 from agv_coord.links.can.listener import Assembler, Listener
+from agv_coord.protocol.vehicles import ActionState, Cargo, Power
 
 _REPORT_FRAMES = {frames.POSE: "POSE", frames.STATE: "STATE", frames.SEAL: "SEAL"}
 _NEAR = 0.3  # m that a pose may be off, for noise

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Authority, padded
 from agv_coord.links.can.frames import BASIC_IDENTIFIERS, FROM_VEHICLE, MAX_ADDRESS, Frame
 from agv_coord.links.can.listener import QUIET, Assembler
 from agv_coord.links.can.peer import Peer, Row
 from agv_coord.links.can.port import LATELY, open_port
 from agv_coord.links.can.stations import BusSettings, Station
 from agv_coord.links.link import LinkHealth, cause
+from agv_coord.protocol.vehicles import REPORT, Authority, padded
 
 DEAF = 10.0  # s with no frame from any vehicle, after which a bus is reopened
 _BACKLOG = 128  # unsent frames past which no more are queued, so that none goes stale

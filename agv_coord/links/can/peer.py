@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from agv_coord.control.protocol import Action, ActionState, Authority, Cargo, Power
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.can import action_frames, frames
 from agv_coord.links.can.frames import EPOCHS, NUMBERS, Frame, Report, Status, Steer, difference
 from agv_coord.links.can.listener import QUIET, Assembler, Listener
 from agv_coord.links.can.port import LATELY
 from agv_coord.links.can.stations import Station
+from agv_coord.protocol.vehicles import Action, ActionState, Authority, Cargo, Power
 
 REPEAT = 0.25  # s until an unacknowledged grant is sent again
 SLOW_REPEAT = 1.0  # the same while the vehicle is silent

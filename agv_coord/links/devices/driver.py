@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
-from agv_coord.control.devices import DeviceCommand
+from agv_coord.protocol.devices import DeviceCommand
 
 
 class Reading(NamedTuple):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from agv_coord.control.devices import CLOSED, FRESH, OPEN, DeviceCommand, DeviceState
 from agv_coord.links.devices.driver import Driver, Reading
+from agv_coord.protocol.devices import CLOSED, FRESH, OPEN, DeviceCommand, DeviceState
 
 SETTLE = 2.0  # s after which a device that echoes no numbers is taken to have a command
 _REPEAT = 1.0  # s

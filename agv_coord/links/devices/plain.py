@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from agv_coord.control.devices import CLOSED, MOVING, OPEN, DeviceCommand
 from agv_coord.files.field import quote
 from agv_coord.links.devices.device_file import DeviceEntry
 from agv_coord.links.devices.driver import Reading
+from agv_coord.protocol.devices import CLOSED, MOVING, OPEN, DeviceCommand
 
 _LONGEST = 10_000  # bytes of a state
 

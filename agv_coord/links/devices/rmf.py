@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-from agv_coord.control.devices import CLOSED, MOVING, OPEN, DeviceCommand
 from agv_coord.links.devices.device_file import DeviceEntry
 from agv_coord.links.devices.driver import Reading
+from agv_coord.protocol.devices import CLOSED, MOVING, OPEN, DeviceCommand
 
 _DOOR_CLOSED, _DOOR_MOVING, _DOOR_OPEN, _DOOR_OFFLINE = range(4)  # also of a lift's doors
 _END_SESSION, _AGV_MODE = 0, 1  # a lift's request types

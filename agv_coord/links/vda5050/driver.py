@@ -8,7 +8,6 @@ import math
 
 import numpy as np
 
-from agv_coord.control.protocol import POINT
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.pose_course import Course, next_serial
 from agv_coord.links.vda5050.delivery import Delivery
@@ -18,6 +17,7 @@ from agv_coord.links.vda5050.order import Order
 from agv_coord.links.vda5050.outbox import Outbox, is_working
 from agv_coord.links.vda5050.route import Router, believed_within
 from agv_coord.links.vda5050.state import Position, State
+from agv_coord.protocol.vehicles import POINT
 
 _REPLAN = 1.0  # s between updates that only change the horizon
 _FIRST_REST, _LONGEST_REST = 5.0, 120.0  # s with no order after a refusal; it doubles each time

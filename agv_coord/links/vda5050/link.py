@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Authority, padded
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.link import HEARD_FOR, LinkHealth, cause
@@ -14,6 +13,7 @@ from agv_coord.links.mqtt.connection import Connection
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.inbox import QOS, Inbox
 from agv_coord.links.vda5050.vehicle import Vehicle
+from agv_coord.protocol.vehicles import REPORT, Authority, padded
 
 
 class Vda5050Link:

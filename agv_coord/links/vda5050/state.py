@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from agv_coord.control.protocol import Cargo, Power
 from agv_coord.lanes.graph import Point
 from agv_coord.links.vda5050.payload import Message, get, number, objects, quote, spelt
+from agv_coord.protocol.vehicles import Cargo, Power
 
 ENDED = ("FINISHED", "FAILED")
 _AUTOMATIC = ("AUTOMATIC", "SEMIAUTOMATIC")

@@ -8,7 +8,6 @@ it is stopped, and reported as a new boot only once it stands with no order.
 import math
 from collections.abc import Callable, Iterator
 
-from agv_coord.control.protocol import Authority
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.links.pose_course import Course, is_late, next_serial
 from agv_coord.links.vda5050.dialect import Dialect
@@ -20,6 +19,7 @@ from agv_coord.links.vda5050.route import Router
 from agv_coord.links.vda5050.state import Position, State
 from agv_coord.links.vda5050.watch import Need, Watch
 from agv_coord.links.vda5050.work import Work, is_action_order
+from agv_coord.protocol.vehicles import Authority
 
 _PERIOD = 1.0  # s between the reports that are made for a standing vehicle
 _UNLISTED = 10.0  # s of states with no answer, after which it is taken not to list its actions

@@ -9,7 +9,6 @@ import json
 import re
 from dataclasses import replace
 
-from agv_coord.control.protocol import Action, ActionState, Cargo
 from agv_coord.lanes.graph import MapAction
 from agv_coord.links.vda5050.delivery import Delivery
 from agv_coord.links.vda5050.dialect import Dialect
@@ -19,6 +18,7 @@ from agv_coord.links.vda5050.outbox import Outbox, is_working
 from agv_coord.links.vda5050.payload import Message, quote
 from agv_coord.links.vda5050.route import Node
 from agv_coord.links.vda5050.state import State
+from agv_coord.protocol.vehicles import Action, ActionState, Cargo
 
 _ORDER = re.compile(r"agv_coord\.(pick|drop|charge|action)\.(\d{1,10})", re.ASCII)
 _MARK = re.compile(r"agv_coord\.\d+\.(\d{1,10})([FX])", re.ASCII)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from builtin_interfaces.msg import Time
 
-from agv_coord.control.protocol import HEAD, POINT, REPORT, Action, Authorities
 from agv_coord.control.status import Activity, VehicleStatus
 from agv_coord.control.tasks import Phase, Stop, Task, TaskState
 from agv_coord.errors import RequestError
@@ -17,6 +16,7 @@ from agv_coord.msg import Task as TaskMessage
 from agv_coord.msg import TaskState as TaskStateMessage
 from agv_coord.msg import VehicleStatus as VehicleStatusMessage
 from agv_coord.nodes.conversion.columns import Malformed, get_columns, put_columns
+from agv_coord.protocol.vehicles import HEAD, POINT, REPORT, Action, Authorities
 
 _ACTION_FIELDS = [f.name for f in fields(Action)]
 _TASK_STATE_FIELDS = [f.name for f in fields(TaskState) if f.name not in ("task", "phase")]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from agv_coord.control.devices import DeviceCommand, DeviceState
 from agv_coord.msg import DeviceCommands, DeviceStates
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.convert import stamp
+from agv_coord.protocol.devices import DeviceCommand, DeviceState
 
 
 def device_states_message(states: Sequence[DeviceState], now: float) -> Any:

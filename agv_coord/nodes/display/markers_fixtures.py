@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from agv_coord.control.devices import DeviceState
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.nodes.display import markers
 from agv_coord.nodes.display.markers import Line
+from agv_coord.protocol.devices import DeviceState
 
 _COLOURS = {"open": 0x27B58C, "moving": 0xF2B632, "closed": 0xE8EDF4, "failed": 0xF26D3D}
 _DOOR_GAPS = {"open": 0.7, "moving": 0.35}  # the share of a doorway that its leaves leave free

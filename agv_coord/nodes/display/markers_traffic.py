@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from visualization_msgs.msg import Marker
 
-from agv_coord.control.protocol import Authority
 from agv_coord.control.status import Activity, VehicleStatus
 from agv_coord.decide.conflicts import ConflictKind
 from agv_coord.lanes.floor import Floor
@@ -16,6 +15,7 @@ from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.nodes.display import markers
 from agv_coord.nodes.display.markers import Line
 from agv_coord.plan.snapshot import Snapshot, step_bounds
+from agv_coord.protocol.vehicles import Authority
 
 _INK, _DARK, _FAULT, _ROUTE, _GRANTED = 0xE8EDF4, 0x121821, 0xF26D3D, 0x8FD0FF, 0x27B58C
 _ACTIVITIES = {  # the replay page's colours

@@ -1,4 +1,4 @@
-"""How simulated vehicles do actions, by the rules of `control.protocol`."""
+"""How simulated vehicles do actions, by the rules of `protocol.vehicles`."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agv_coord.control.protocol import Action, ActionState, Authorities, Cargo, Power
+from agv_coord.protocol.vehicles import Action, ActionState, Authorities, Cargo, Power
 from agv_coord.sim.scenario import Outcome
 
 _CARGO_AFTER = {"pick": Cargo.LOADED, "drop": Cargo.EMPTY}

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import shapely
 
-from agv_coord.control.devices import CLOSED, MOVING, OPEN, DeviceCommand, DeviceState
 from agv_coord.lanes.graph import LaneMap, Vertex
+from agv_coord.protocol.devices import CLOSED, MOVING, OPEN, DeviceCommand, DeviceState
 from agv_coord.sim.physics.separation import Bodies
 from agv_coord.sim.vehicles import SimFleet
 

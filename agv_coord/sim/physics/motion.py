@@ -1,13 +1,13 @@
-"""How a simulated vehicle takes an authority and drives it, by the rules of `control.protocol`."""
+"""How a simulated vehicle takes an authority and drives it, by the rules of `protocol.vehicles`."""
 
 import math
 
 import numpy as np
 
-from agv_coord.control.protocol import REPORT, Power
 from agv_coord.kernels import Record, inner, kernel, record
 from agv_coord.lanes.geometry import CORNER
 from agv_coord.lanes.vehicle import Drive
+from agv_coord.protocol.vehicles import REPORT, Power
 
 MEMORY = 256  # points that a vehicle can hold; it takes further ones as it drives
 _SLICE = 0.02  # s; the longest step over which a changing speed is integrated

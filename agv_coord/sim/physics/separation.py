@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from agv_coord.control.protocol import Cargo
 from agv_coord.kernels import kernel, record
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Cargo
 from agv_coord.sim.vehicles import SimFleet
 
 _TOUCH = 1e-3  # m of overlap between circles that count as a contact

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from agv_coord.control.protocol import Action, ActionState
 from agv_coord.control.tasks import Stop, Task, TaskState
+from agv_coord.protocol.vehicles import Action, ActionState
 from agv_coord.sim.scenario import Outcome, Scenario
 from agv_coord.sim.vehicles import SimFleet
 

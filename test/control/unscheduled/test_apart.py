@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from runs import LINE
 
-from agv_coord.control.protocol import POINT, padded
 from agv_coord.control.stretch import Pose
 from agv_coord.control.unscheduled.apart import Drive, Neighbour, keeps_apart
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import POINT, padded
 
 FLOOR = Floor(LINE, [VehicleSpec("1"), VehicleSpec("2")])  # whose centres must be 1.2 m apart
 

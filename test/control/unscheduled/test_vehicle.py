@@ -5,11 +5,11 @@ from runs import LINE
 
 from agv_coord.control.fleet import new_fleet
 from agv_coord.control.life import State
-from agv_coord.control.protocol import POINT, padded
 from agv_coord.control.stretch import Pose
 from agv_coord.control.unscheduled.vehicle import Unscheduled
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import POINT, padded
 
 
 def clearing(**spec):

@@ -6,12 +6,12 @@ from jobs import go, marked
 from runs import LINE, Run, scenario
 
 from agv_coord.control.fleet import new_fleet
-from agv_coord.control.protocol import Power
 from agv_coord.control.tasks import Stop
 from agv_coord.control.work.energy import Energy
 from agv_coord.control.work.travel import Travel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import Battery, VehicleSpec
+from agv_coord.protocol.vehicles import Power
 
 FLOOR = marked(LINE, charger="A")
 

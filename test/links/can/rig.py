@@ -6,12 +6,12 @@ import can
 import numpy as np
 import pytest
 
-from agv_coord.control.protocol import POINT, Authority, padded
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can import frames
 from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.port import open_bus
 from agv_coord.links.can.stations import BusSettings, simulated_stations
+from agv_coord.protocol.vehicles import POINT, Authority, padded
 from agv_coord.sim.can_vehicles import CanVehicles
 from agv_coord.sim.vehicles import SimFleet
 

@@ -1,10 +1,10 @@
 import cantools
 import pytest
 
-from agv_coord.control.protocol import Action
 from agv_coord.files.bundled import config_path
 from agv_coord.links.can import frames
 from agv_coord.links.can.action_frames import Place, open_begin, open_end, pack_begin, pack_end
+from agv_coord.protocol.vehicles import Action
 
 DBC = cantools.database.load_file(config_path("agv_coord.dbc"))
 PLACE = Place(3, 0xABCDEF, 4095, 65535)

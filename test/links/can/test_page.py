@@ -8,11 +8,11 @@ import can
 import cantools
 import pytest
 
-from agv_coord.control.protocol import Authority
 from agv_coord.files.bundled import config_path
 from agv_coord.links.can import frames
 from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.stations import BusSettings, Station
+from agv_coord.protocol.vehicles import Authority
 from links.can.released_vehicle import PageVehicle, crc16
 from links.can.rig import along_x, message
 

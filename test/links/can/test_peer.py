@@ -11,12 +11,12 @@ import can
 import numpy as np
 import pytest
 
-from agv_coord.control.protocol import POINT, Action, ActionState, Authority, Cargo, Power, padded
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.can import frames
 from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.stations import BusSettings, Station
 from agv_coord.links.can.survey import survey
+from agv_coord.protocol.vehicles import POINT, Action, ActionState, Authority, Cargo, Power, padded
 from examples import can_vehicle
 from links.can.released_vehicle import PageVehicle
 from links.can.rig import along_x, drain, message, rigs  # noqa: F401

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import pytest
 from mqtt_broker import Client, Mosquitto, wait_for
 
-from agv_coord.control.devices import DeviceCommand
 from agv_coord.links.devices.plain import PlainDriver
 from agv_coord.links.mqtt.broker import Broker
 from agv_coord.links.mqtt.connection import Connection
+from agv_coord.protocol.devices import DeviceCommand
 from links.devices.rig import C1, C2, CABINS, ENTRIES, GATE, Rig, Rmf
 
 STATES, COMMANDS = ([f"{e.topic}/{end}" for e in ENTRIES] for end in ("state", "command"))

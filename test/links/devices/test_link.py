@@ -1,6 +1,7 @@
-from agv_coord.control.devices import DeviceCommand, Devices
+from agv_coord.control.devices import Devices
 from agv_coord.links.devices.driver import Reading
 from agv_coord.links.devices.link import DeviceLink
+from agv_coord.protocol.devices import DeviceCommand
 from links.devices.rig import GATE, MAP
 
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 import pytest
 from grants import authority
 
-from agv_coord.control.protocol import REPORT, padded
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.fleet_file import FleetEntry
@@ -16,6 +15,7 @@ from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.inbox import Inbox
 from agv_coord.links.vda5050.state import read_state
 from agv_coord.links.vda5050.vehicle import Vehicle
+from agv_coord.protocol.vehicles import REPORT, padded
 from links.agvs.strict import StrictAgv
 
 DT = 0.1

@@ -14,7 +14,6 @@ from shapely.geometry import Polygon
 
 from agv_coord.control.controller import Controller
 from agv_coord.control.journal import Journal
-from agv_coord.control.protocol import REPORT, padded
 from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Facing, Lane, LaneMap, Vertex
@@ -23,6 +22,7 @@ from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.horizon import planned_points
 from agv_coord.links.vda5050.inbox import Inbox
 from agv_coord.links.vda5050.vehicle import Vehicle
+from agv_coord.protocol.vehicles import REPORT, padded
 from links.agvs.strict import StrictAgv
 
 DT, LOSS = 0.1, 0.05

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 from mqtt_broker import wait_for
 
-from agv_coord.control.devices import DeviceState
 from agv_coord.control.tasks import Phase, Stop
 from agv_coord.lanes.graph import Facing, Lane, LaneMap, Lift, Vertex
+from agv_coord.protocol.devices import DeviceState
 from links.agvs.habits import DrivesItsHorizon, HasLimits, KnowsItsLayout, LikeInOrbit, StopsShort
 from links.agvs.strict import StrictAgv
 from links.vda5050.broker_rig import Rig

@@ -7,7 +7,6 @@ from contextlib import closing
 from mqtt_broker import Client
 
 from agv_coord.control.controller import Controller
-from agv_coord.control.protocol import Power
 from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.control.work.settings import WorkSettings
 from agv_coord.lanes.floor import Floor
@@ -15,6 +14,7 @@ from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.links.fleet_file import load_fleet
 from agv_coord.links.mqtt.broker import Broker
 from agv_coord.links.vda5050.link import Vda5050Link
+from agv_coord.protocol.vehicles import Power
 from agv_coord.rehearsal import warm_up
 from links.agvs.library import VirtualAgvs
 

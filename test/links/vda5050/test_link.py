@@ -9,12 +9,12 @@ from contextlib import closing
 import pytest
 from mqtt_broker import Client, Mosquitto, wait_for
 
-from agv_coord.control.protocol import REPORT
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.mqtt.broker import Broker, load_broker
 from agv_coord.links.vda5050.link import Vda5050Link
+from agv_coord.protocol.vehicles import REPORT
 from links.agvs.strict import StrictAgv
 
 MAP = LaneMap((Vertex("A", 0, 0), Vertex("B", 3, 0)), (Lane(0, 1),))

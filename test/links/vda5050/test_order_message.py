@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 from grants import points
 
-from agv_coord.control.protocol import Action
+from agv_coord.protocol.vehicles import Action
 from links.agvs.strict import StrictAgv
 from links.vda5050.talk import WAY, Talk
 from links.vda5050.test_route import BACK_IN, DOCK, LIFT, RIDE, with_actions

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from grants import points
 
-from agv_coord.control.protocol import POINT, padded
 from agv_coord.lanes.graph import Lane, LaneMap, Lift, MapAction, Vertex
 from agv_coord.lanes.vehicle import Drive
+from agv_coord.protocol.vehicles import POINT, padded
 from links.agvs.strict import StrictAgv
 from links.vda5050.talk import MAP, WAY, Talk, outline
 

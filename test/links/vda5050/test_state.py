@@ -1,7 +1,7 @@
 import pytest
 
-from agv_coord.control.protocol import Cargo, Power
 from agv_coord.links.vda5050.state import read_position
+from agv_coord.protocol.vehicles import Cargo, Power
 from links.agvs.strict import StrictAgv
 from links.vda5050.talk import state_of
 

@@ -3,7 +3,7 @@
 import pytest
 from grants import points
 
-from agv_coord.control.protocol import Action, ActionState, Cargo, Power
+from agv_coord.protocol.vehicles import Action, ActionState, Cargo, Power
 from links.agvs.strict import StrictAgv
 from links.vda5050.talk import WAY, Talk
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from agv_coord import msg
-from agv_coord.control.protocol import HEAD, POINT, REPORT, Authorities
 from agv_coord.control.status import Activity, VehicleStatus
 from agv_coord.control.tasks import Phase, Stop, Task, TaskState
 from agv_coord.errors import RequestError
 from agv_coord.nodes.conversion import convert
 from agv_coord.nodes.conversion.columns import Malformed
+from agv_coord.protocol.vehicles import HEAD, POINT, REPORT, Authorities
 from nodes.conversion.wire import rows, wire
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from agv_coord.control.devices import DeviceCommand, DeviceState
 from agv_coord.nodes.conversion import devices
 from agv_coord.nodes.conversion.columns import Malformed
+from agv_coord.protocol.devices import DeviceCommand, DeviceState
 from nodes.conversion.wire import wire
 
 STATES = [DeviceState("gate", "open", 3, False, 0.5), DeviceState("电梯", "moving", 4, True, 2.0)]

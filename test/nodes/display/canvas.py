@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse, Rectangle
 from visualization_msgs.msg import Marker
 
-from agv_coord.control.protocol import POINT, Authorities, Authority, padded
 from agv_coord.control.status import Activity
 from agv_coord.decide.conflicts import predict
 from agv_coord.decide.settings import Settings
@@ -17,6 +16,7 @@ from agv_coord.nodes import visualizer
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion import convert, schedule
 from agv_coord.nodes.map_server import MapServer
+from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
 from agv_coord.sim.engine import Simulation
 from agv_coord.sim.open_scenario import open_scenario
 

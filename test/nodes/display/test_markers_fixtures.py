@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from agv_coord.control.devices import DeviceState
 from agv_coord.control.status import Activity, VehicleStatus
 from agv_coord.msg import FleetStatus, Obstacle
 from agv_coord.nodes import visualizer
@@ -11,6 +10,7 @@ from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion import convert
 from agv_coord.nodes.conversion.devices import device_states_message
 from agv_coord.nodes.map_server import MapServer
+from agv_coord.protocol.devices import DeviceState
 from nodes.display.canvas import Canvas, points
 
 BUILDING = """

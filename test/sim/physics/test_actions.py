@@ -1,6 +1,7 @@
 import pytest
 
-from agv_coord.control.protocol import (
+from agv_coord.lanes.vehicle import Battery, VehicleSpec
+from agv_coord.protocol.vehicles import (
     POINT,
     Action,
     ActionState,
@@ -10,7 +11,6 @@ from agv_coord.control.protocol import (
     Power,
     padded,
 )
-from agv_coord.lanes.vehicle import Battery, VehicleSpec
 from agv_coord.sim.scenario import Outcome
 from agv_coord.sim.vehicles import SimFleet
 

@@ -2,8 +2,8 @@
 
 from refereed import SITES
 
-from agv_coord.control.devices import DeviceCommand
-from agv_coord.control.protocol import POINT, Authorities, Authority, padded
+from agv_coord.protocol.devices import DeviceCommand
+from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
 from agv_coord.sim.scenario_file import load_scenario
 from agv_coord.sim.world import World
 

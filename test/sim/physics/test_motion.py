@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from agv_coord.control.protocol import POINT, Authorities, Authority, Power
 from agv_coord.lanes.vehicle import Battery, Drive, VehicleSpec
+from agv_coord.protocol.vehicles import POINT, Authorities, Authority, Power
 from agv_coord.sim.vehicles import SimFleet
 
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from agv_coord.control.protocol import Cargo
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Cargo
 from agv_coord.sim.physics.separation import Bodies, Separation
 from agv_coord.sim.vehicles import SimFleet
 

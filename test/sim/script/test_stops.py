@@ -1,8 +1,8 @@
 import pytest
 from runs import LINE, scenario
 
-from agv_coord.control.protocol import Action, ActionState
 from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.protocol.vehicles import Action, ActionState
 from agv_coord.sim.scenario import Outcome
 from agv_coord.sim.script.stops import Stops
 from agv_coord.sim.vehicles import SimFleet

@@ -1,4 +1,4 @@
-from agv_coord.control.protocol import POINT, Action, Authorities, Authority, padded
+from agv_coord.protocol.vehicles import POINT, Action, Authorities, Authority, padded
 
 
 def test_packed_authorities_come_back_each_with_its_own_points_and_action():
