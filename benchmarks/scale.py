@@ -63,7 +63,7 @@ def decision(args: argparse.Namespace) -> None:
     for policy in ("ipso", "refined"):
         timings = Timings()
         for seed in range(200):
-            simulation = Simulation(standard_scenario(30, seed), policy, seed=seed)
+            simulation = Simulation(standard_scenario(30, seed), policy, "fixed", seed)
             simulation.connect()
             while simulation.tick():
                 pass

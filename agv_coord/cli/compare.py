@@ -9,7 +9,7 @@ from agv_coord.cli.columns import columns
 from agv_coord.cli.scenario_options import TASKS_UNDONE, add_scenario_options, chosen_scenario
 from agv_coord.errors import InputError
 
-_USUAL = ("priority", "fcfs", "refined", "refined:adaptive")
+_USUAL = ("priority", "fcfs", "refined")
 
 
 def add_parser(subparsers: Any) -> None:
@@ -23,7 +23,7 @@ def add_parser(subparsers: Any) -> None:
         metavar="POLICY[:ROUTING]",
         help=f"the first is the baseline ({' '.join(_USUAL)})",
     )
-    add("--routing", default="fixed", help="for policies that name none: fixed or adaptive (fixed)")
+    add("--routing", default="adaptive", help="of policies that name none: adaptive or fixed")
     add("--report", metavar="FILE", help="write a page that replays the runs side by side")
     add("--json", action="store_true", help="print each run's summary, in one JSON object")
     add_scenario_options(parser)

@@ -22,7 +22,7 @@ def add_parser(subparsers: Any) -> None:
         default="refined",
         help="who yields: priority, fcfs, greedy, pso, ipso or refined (refined)",
     )
-    add("--routing", default="fixed", choices=("fixed", "adaptive"), help="(fixed)")
+    add("--routing", default="adaptive", choices=("adaptive", "fixed"), help="(adaptive)")
     add(
         "--set",
         action="append",

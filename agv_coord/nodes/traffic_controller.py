@@ -45,7 +45,7 @@ class TrafficController(SiteNode):
         super().__init__("traffic_controller", **options)
         self._journal: Journal | None = None
         self._routing = self.parameter(
-            "routing", "fixed", "Whether vehicles may leave their routes", choices=ROUTINGS
+            "routing", "adaptive", "Whether vehicles keep to their routes", choices=ROUTINGS
         )
         path = self.parameter("journal", "", "The journal file; empty: one in the ROS home folder")
         self._lookahead = self.parameter(

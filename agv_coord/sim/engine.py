@@ -35,7 +35,7 @@ class Simulation:
         self,
         scenario: Scenario,
         policy: str | None = "refined",
-        routing: str = "fixed",
+        routing: str = "adaptive",
         seed: int = 0,
         settings: Settings | None = None,
     ) -> None:
@@ -112,7 +112,7 @@ class Simulation:
 def simulate(
     scenario: Scenario,
     policy: str | None = "refined",
-    routing: str = "fixed",
+    routing: str = "adaptive",
     seed: int = 0,
     settings: Settings | None = None,
     watchers: Sequence[Watcher] = (),

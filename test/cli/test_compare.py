@@ -8,9 +8,9 @@ from agv_coord.sim.open_scenario import open_scenario
 
 
 def test_each_run_is_the_one_that_simulate_gives(capsys):
-    assert main(["compare", "siding", "--policies", "fcfs", "ipso:adaptive", "--json"]) == 0
+    assert main(["compare", "siding", "--policies", "fcfs", "ipso:fixed", "--json"]) == 0
     runs = json.loads(capsys.readouterr().out)["runs"]
-    assert [(r["policy"], r["routing"]) for r in runs] == [("fcfs", "fixed"), ("ipso", "adaptive")]
+    assert [(r["policy"], r["routing"]) for r in runs] == [("fcfs", "adaptive"), ("ipso", "fixed")]
     for run in runs:
         alone = simulate(open_scenario("siding"), run["policy"], run["routing"])
         assert run["waiting"] == alone["waiting"] > 0
@@ -20,7 +20,7 @@ def test_the_table_has_a_row_for_each_policy_and_a_pipe_gets_no_progress(capsys)
     assert main(["compare", "siding", "--policies", "priority,greedy"]) == 0
     output = capsys.readouterr()
     head, first, second = output.out.splitlines()
-    assert first.split()[:5] == ["priority", "fixed", "2", "of", "2"]
+    assert first.split()[:5] == ["priority", "adaptive", "2", "of", "2"]
     assert second[head.index("CHANGE")] in "+-"
     assert output.err == ""
 

@@ -65,11 +65,11 @@ interfaces:
   srv/SubmitTask.srv: [Task task, '---', bool success, string message, TaskState state]
 launch:
   sim: {scenario: standard, vehicles: '0', tasks: '0', radius: '0.0', seed: '0', speedup: '1.0', trace: '',
-    exit_when_done: 'true', graph: '-1', policy: refined, routing: fixed, rviz: 'false', report: '',
+    exit_when_done: 'true', graph: '-1', policy: refined, routing: adaptive, rviz: 'false', report: '',
     namespace: '', params: ''}
   physical: {map: '', fleet: '', can_interface: socketcan, can_channel: can0, can_bitrate: '500000',
     broker: '', journal: '', click_to_send: 'false', only: '', without: '', graph: '-1', policy: refined,
-    routing: fixed, rviz: 'false', report: '', namespace: '', params: ''}
+    routing: adaptive, rviz: 'false', report: '', namespace: '', params: ''}
 executables: [map_server, can_bridge, ros_bridge, vda5050_bridge, pose_aggregator, traffic_controller,
   conflict_predictor, decision_maker, visualizer, recorder, fleet_simulator, follower]
 topics: {lane_map: agv_coord/Site, reports: agv_coord/Reports, fleet_state: agv_coord/Reports, authorities: agv_coord/Authorities,

@@ -22,7 +22,7 @@ class Argument(NamedTuple):
 _BOTH = {
     "graph": Argument(-1, "Which graph of an Open-RMF building; -1: its lowest", minimum=-1),
     "policy": Argument("refined", "How conflicts are settled"),
-    "routing": Argument("fixed", "Whether vehicles may leave their routes", ("fixed", "adaptive")),
+    "routing": Argument("adaptive", "Whether vehicles keep to their routes", ("adaptive", "fixed")),
     "rviz": Argument(False, "Open rviz2"),
     "http": Argument("off", "Serve the live page and the API on this port; 0: a free one"),
     "http_address": Argument("127.0.0.1", "Where to listen; any other needs AGV_COORD_TOKEN"),
