@@ -33,6 +33,7 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- Numba is needed too. Ubuntu 24.04 has no package of it: see docs/how-to/install.md. -->
+  <exec_depend>python3-bs4</exec_depend>
   <exec_depend>python3-can</exec_depend>
   <exec_depend>python3-fastapi</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from agv_coord.errors import InputError
 from agv_coord.files import limits
-from agv_coord.files.source import UNDECODED, Source
+from agv_coord.files.source import Source
 
 T = TypeVar("T")
 Key = str | int
@@ -130,7 +130,7 @@ class Field:
             raise self._expected("text")
         if len(self.value) > limits.NAME_LENGTH:
             raise self.error(f"is longer than the limit of {limits.NAME_LENGTH} characters")
-        if self.source.lossy and UNDECODED in self.value:
+        if self.source.warning and _misread(self.value):
             raise self.error(
                 "the file is not UTF-8 and its code page is unknown: save it as UTF-8, or "
                 "declare the encoding on its first line, as in `# coding: gbk`"
@@ -265,3 +265,8 @@ def suggest(word: str, known: Collection[str]) -> str:
 
 def _absent(value: object) -> bool:
     return value is None or isinstance(value, Null)
+
+
+def _misread(text: str) -> bool:
+    """Western words are mostly ASCII. Another script, when read as Windows-1252, is not."""
+    return sum(not letter.isascii() for letter in text) > max(2, len(text) / 2)

@@ -1,25 +1,19 @@
 """From a file's bytes to its text, and back."""
 
-import codecs
+import json
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from bs4 import UnicodeDammit
+
 from agv_coord.errors import InputError
 from agv_coord.files import limits
 
-UNDECODED = "\ufffd"
-
-# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_DECLARED = re.compile(rb"""\s*(?:<\?xml[^>\n]*|#[^\n]*)coding\s*[:=]\s*["']?([\w.-]+)""")
+_DECLARED = re.compile(rb"""\A\s*(?:<\?xml[^>\n]*|#[^\n]*)coding\s*[:=]\s*["']?([\w.-]+)""")
+_WESTERN = ("cp1252", "l1")  # Latin-1 takes the five bytes that Windows-1252 lacks
+_GUESSED = "the file is not UTF-8 and was read as Windows-1252: check its accented names"
 
 
 @dataclass(frozen=True)
@@ -27,7 +21,6 @@ class Source:
     name: str  # what messages call it
     text: str
     warning: str = ""  # a guess that was made about the encoding
-    lossy: bool = False  # bytes of an unknown code page became UNDECODED
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}:{line}: {cause}" if line else f"{self.name}: {cause}")
@@ -50,7 +43,7 @@ def read_source(path: str | Path) -> Source:
         raise source.error("is not a text file")
     if not text.strip():
         raise source.error("is empty")
-    return Source(source.name, text, source.warning, source.lossy)
+    return Source(source.name, text, source.warning)
 
 
 def write_file(path: str | Path, data: bytes) -> None:
@@ -75,50 +68,10 @@ def _cause(error: Exception) -> str:
 
 
 def _decode(name: str, data: bytes) -> Source:
-    if encoding := _marked_encoding(data):
-        return _decode_as(name, data, encoding)
-    try:
-        # Text in a legacy code page is almost never valid UTF-8, while a stale declaration
-        # in a file that was saved again as UTF-8 is common.
-        return Source(name, data.decode("utf-8"))
-    except UnicodeDecodeError:
-        declared = _DECLARED.match(data)
-    if declared and not declared[1].lower().startswith(b"utf"):
-        if not _is_code_page(encoding := declared[1].decode()):
-            raise InputError(f"{name}:1: unknown encoding {encoding[:60]!r}")
-        return _decode_as(name, data, encoding)
-    if _looks_western(data):
-        guess = "the file is not UTF-8 and was read as Windows-1252: check its accented names"
-        return Source(name, data.decode("cp1252", "replace"), guess, lossy=True)
-    # Comments and ignored fields do no harm. A name with such bytes is refused when it is read.
-    return Source(name, data.decode("utf-8", "replace"), lossy=True)
-
-
-def _marked_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Every format begins with ASCII, so UTF-16 with no mark shows in its zero bytes.
-    zeros = data[:1] == b"\0", data[1:2] == b"\0"
-    return {(False, True): "utf-16-le", (True, False): "utf-16-be"}.get(zeros, "")
-
-
-def _decode_as(name: str, data: bytes, encoding: str) -> Source:
-    try:
-        return Source(name, data.decode(encoding))
-    except UnicodeError:
-        raise InputError(f"{name}: is not valid {encoding} text; save it as UTF-8") from None
-
-
-def _is_code_page(encoding: str) -> bool:
-    """Python also has codecs that unescape or unpack, and those change plain ASCII."""
-    try:
-        return rb"\u0041-".decode(encoding) == r"\u0041-"
-    except (LookupError, ValueError):
-        return False
-
-
-def _looks_western(data: bytes) -> bool:
-    """Whether the words that hold other bytes are still mostly ASCII, like `Süd` and `café`."""
-    words = b"".join(w for w in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not w.isascii())
-    return 2 * sum(byte < 0x80 for byte in words) > len(words)
+    # The order is fixed, since a statistical guess gets a map's few short names wrong. A declared
+    # code page follows Unicode: it is often stale, in a file that was saved again as UTF-8.
+    declared = [page.decode() for page in _DECLARED.findall(data[:200])]
+    named = [json.detect_encoding(data), *declared]
+    decoded = UnicodeDammit(data, user_encodings=[*named, *_WESTERN])
+    guessed = decoded.original_encoding in _WESTERN and decoded.original_encoding not in named
+    return Source(name, decoded.unicode_markup or "", _GUESSED if guessed else "")

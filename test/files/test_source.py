@@ -39,6 +39,13 @@ def test_other_code_pages_must_be_declared_if_names_use_them(tmp_path, name, pag
     assert list(load_map(path).index) == ["A"]
 
 
+@pytest.mark.parametrize("name", ["Süd", "Año", "Ø1", "N°1", "Größe", "€"])
+def test_a_western_name_is_kept_whatever_a_stale_declaration_says(tmp_path, name):
+    for first, saved in (("", "cp1252"), ("utf-8", "cp1252"), ("gbk", "utf-8")):
+        (tmp_path / "m").write_bytes(f"# coding: {first} \n{MAP.format(name=name)}".encode(saved))
+        assert list(load_map(tmp_path / "m").index) == [name]
+
+
 def test_xml_declares_its_code_page(tmp_path):
     text = text_of("opentcs.xml").replace("UTF-8", "GBK").replace("Süd", "南")
     (tmp_path / "m").write_bytes(text.encode("gbk"))
@@ -50,9 +57,7 @@ def test_xml_declares_its_code_page(tmp_path):
     [
         (b"", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is not a text file"),
-        (b"\xff\xfea\0b", "is not valid utf-16"),
-        (b"# coding: nonsense\n\xe9", "unknown encoding 'nonsense'"),
-        (b"# coding: unicode_escape\n\xe9", "unknown encoding"),
+        (b"\xff\xfea\0b", "is not a text file"),
     ],
 )
 def test_what_is_not_text_is_refused(tmp_path, data, cause):
