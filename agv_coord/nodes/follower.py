@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Twist, TwistStamped
 
-from agv_coord.links.pose_follower import Follower, Limits
+from agv_coord.links.pose.follower import Follower, Limits
 from agv_coord.nodes.bridging.robot_node import PERIOD, RobotNode
 from agv_coord.nodes.common.spin import run
 

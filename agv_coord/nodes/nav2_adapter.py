@@ -10,8 +10,8 @@ import numpy as np
 
 from agv_coord.errors import InputError
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links import nav2_path
-from agv_coord.links.pose_path import STOP, TURNS, allowed_speed, read_leg
+from agv_coord.links.nav2 import path as nav2_path
+from agv_coord.links.pose.path import STOP, TURNS, allowed_speed, read_leg
 from agv_coord.nodes.bridging.nav2_client import Nav2Client
 from agv_coord.nodes.bridging.robot_node import PERIOD, RobotNode
 from agv_coord.nodes.bridging.robot_topics import path_message

@@ -12,8 +12,8 @@ from agv_coord.control.tasks import Stop, Task
 from agv_coord.lanes.graph import LaneMap, Point
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.link import Link
-from agv_coord.links.pose_link import Outlets, PoseLink, pose_fault
-from agv_coord.links.pose_robot import Robot
+from agv_coord.links.pose.link import Outlets, PoseLink, pose_fault
+from agv_coord.links.pose.robot import Robot
 from agv_coord.nodes.bridging import robot_topics
 from agv_coord.nodes.bridging.link_node import LinkNode
 from agv_coord.nodes.common import topics

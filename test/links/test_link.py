@@ -14,7 +14,7 @@ from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.stations import BusSettings, Station
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.mqtt.broker import Broker
-from agv_coord.links.pose_link import Outlets, PoseLink
+from agv_coord.links.pose.link import Outlets, PoseLink
 from agv_coord.links.vda5050.link import Vda5050Link
 from agv_coord.sim.can_vehicles import CanVehicles
 from agv_coord.sim.vehicles import SimFleet

@@ -15,8 +15,8 @@ from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.fleet_file import FleetEntry
-from agv_coord.links.pose_follower import Follower, Limits
-from agv_coord.links.pose_link import Outlets, PoseLink
+from agv_coord.links.pose.follower import Follower, Limits
+from agv_coord.links.pose.link import Outlets, PoseLink
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.horizon import planned_points
 from agv_coord.links.vda5050.state import read_position, read_state

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from agv_coord.errors import InputError
-from agv_coord.links.pose_path import turn_path
+from agv_coord.links.pose.path import turn_path
 from agv_coord.nodes.nav2_adapter import Nav2Adapter
 from nodes.bridging import nav2_rig
 from nodes.bridging.nav2_rig import along_x

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links.pose_course import Course, next_serial
+from agv_coord.links.course import Course, next_serial
 from agv_coord.links.vda5050.delivery import Delivery
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.levels import UNSAID, Levels

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agv_coord.lanes.graph import Point
-from agv_coord.links.pose_course import Course
+from agv_coord.links.course import Course
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.order_message import order_message
 from agv_coord.links.vda5050.payload import Message

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timezone
 from typing import Any
 
-from agv_coord.links.pose_course import next_serial
+from agv_coord.links.course import next_serial
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.payload import Message
 from agv_coord.links.vda5050.state import State

@@ -7,7 +7,7 @@ import numpy as np
 
 from agv_coord.lanes.graph import Lane, LaneMap, MapAction, Point
 from agv_coord.lanes.vehicle import Drive, VehicleSpec
-from agv_coord.links.pose_course import project
+from agv_coord.links.course import project
 from agv_coord.links.vda5050.levels import Levels
 from agv_coord.links.vda5050.state import Position
 

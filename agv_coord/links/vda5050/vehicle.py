@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from agv_coord.lanes.graph import LaneMap
-from agv_coord.links.pose_course import Course, is_late, next_serial
+from agv_coord.links.course import Course, is_late, next_serial
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.driver import Driver
 from agv_coord.links.vda5050.levels import Levels

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from agv_coord.lanes.graph import Point
-from agv_coord.links.pose_link import pose_fault
-from agv_coord.links.pose_path import STOP
+from agv_coord.links.pose.link import pose_fault
+from agv_coord.links.pose.path import STOP
 from agv_coord.nodes.bridging import robot_topics
 from agv_coord.nodes.common.base import CoordNode
 
@@ -39,7 +39,7 @@ class RobotNode(CoordNode):
         self.subscribe(robot_topics.AUTHORITY, self._on_path)
 
     def follow(self, path: np.ndarray) -> None:
-        """Replace the path, given as in `pose_path`. An empty one means stop."""
+        """Replace the path, given as in `pose.path`. An empty one means stop."""
         raise NotImplementedError
 
     @property

@@ -13,7 +13,7 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Header, String
 
 from agv_coord.lanes.graph import Point
-from agv_coord.links.pose_link import FRAME
+from agv_coord.links.pose.link import FRAME
 from agv_coord.msg import ActionRequest, ActionStatus, SpeedLimits
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.common.topics import LATCHED, Topic

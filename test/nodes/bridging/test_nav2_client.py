@@ -1,7 +1,7 @@
 import pytest
 
 from agv_coord.errors import InputError
-from agv_coord.links.pose_path import STOP
+from agv_coord.links.pose.path import STOP
 from agv_coord.nodes.nav2_adapter import Nav2Adapter
 from nodes.bridging import nav2_rig
 from nodes.bridging.nav2_rig import DT, along_x

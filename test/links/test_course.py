@@ -1,8 +1,8 @@
 import pytest
 from grants import authority
 
-from agv_coord.links.pose_course import Course, is_late
-from links.pose_bridge import SPEC, Bridge
+from agv_coord.links.course import Course, is_late
+from links.pose.bridge import SPEC, Bridge
 
 
 def test_a_point_on_the_way_is_reached_only_once_the_pose_cannot_be_before_it():

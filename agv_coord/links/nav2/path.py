@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from agv_coord.lanes.graph import Point
-from agv_coord.links.pose_course import project
-from agv_coord.links.pose_path import still_to_turn
+from agv_coord.links.course import project
+from agv_coord.links.pose.path import still_to_turn
 
 _SPACING = 0.05  # m between poses, as from Nav2's own planners
 _SURE_TURN = 0.75 * math.pi  # the most for which the shorter way is surely the granted one

@@ -8,8 +8,8 @@ import numpy as np
 
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links.pose_course import project
-from agv_coord.links.pose_path import STOP, TURNS, allowed_speed, read_leg, still_to_turn
+from agv_coord.links.course import project
+from agv_coord.links.pose.path import STOP, TURNS, allowed_speed, read_leg, still_to_turn
 
 _LOOK_AHEAD = 0.4  # m along the path to the point that it steers for
 _CORNER = 0.3  # rad of bend within the look-ahead, above which it stops and turns on the spot
@@ -44,7 +44,7 @@ class Follower:
         self.lost = False  # too far from its path to drive
 
     def follow(self, path: np.ndarray) -> None:
-        """Replace the path, given as in `pose_path`. An empty one means stop."""
+        """Replace the path, given as in `pose.path`. An empty one means stop."""
         known = self._rows[:2, :2] if not self._new else STOP
         self._drive, rows = read_leg(path)
         # The new path may still hold a corner that the robot has already turned.

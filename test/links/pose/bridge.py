@@ -6,7 +6,7 @@ from grants import authority
 
 from agv_coord.lanes.vehicle import Drive, VehicleSpec
 from agv_coord.links.fleet_file import FleetEntry
-from agv_coord.links.pose_link import Outlets, PoseLink
+from agv_coord.links.pose.link import Outlets, PoseLink
 from agv_coord.protocol.vehicles import POINT, Authority, padded
 
 SPEC = VehicleSpec("r", tolerance=0.15, gives_back=False)

@@ -13,8 +13,8 @@ import numpy as np
 from agv_coord.lanes.graph import Point
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.link import HEARD_FOR, LinkHealth, cause
-from agv_coord.links.pose_robot import Robot
-from agv_coord.links.pose_work import Work
+from agv_coord.links.pose.robot import Robot
+from agv_coord.links.pose.work import Work
 from agv_coord.protocol.vehicles import REPORT, Action, Authority, padded
 
 FRAME = "map"
@@ -30,7 +30,7 @@ def pose_fault(frame: str, *numbers: float) -> str:
 class Outlets(NamedTuple):
     """Each is called with a vehicle's number, and replaces what it last sent to that vehicle."""
 
-    path: Callable[[int, np.ndarray], int | None]  # as in `pose_path`; returns the path's stamp
+    path: Callable[[int, np.ndarray], int | None]  # as in `pose.path`; returns the path's stamp
     action: Callable[[int, Action | None], None] = lambda *_: None
     ride: Callable[[int, str], None] = lambda *_: None  # the level to switch to, or ""
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links import pose_path
+from agv_coord.links.course import Course, is_late, next_serial
 from agv_coord.links.fleet_file import FleetEntry
-from agv_coord.links.pose_course import Course, is_late, next_serial
-from agv_coord.links.pose_motion import Motion, Stamps
-from agv_coord.links.pose_path import BEND, STOP, TURNS
+from agv_coord.links.pose import path as pose_path
+from agv_coord.links.pose.motion import Motion, Stamps
+from agv_coord.links.pose.path import BEND, STOP, TURNS
 from agv_coord.protocol.vehicles import Authority
 
 _BOOT = 1  # a robot's reboot cannot be seen, and it is handed its latched path again

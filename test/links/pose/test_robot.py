@@ -11,11 +11,11 @@ from runs import QUICK
 
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.fleet_file import FleetEntry
-from agv_coord.links.pose_follower import Follower, Limits
-from agv_coord.links.pose_link import Outlets, PoseLink
+from agv_coord.links.pose.follower import Follower, Limits
+from agv_coord.links.pose.link import Outlets, PoseLink
 from agv_coord.sim.engine import TICK, Simulation
 from agv_coord.sim.scenario_file import load_scenario
-from links.pose_bridge import DOCK, LIFT, NORTH, TRUCK, Bridge
+from links.pose.bridge import DOCK, LIFT, NORTH, TRUCK, Bridge
 
 
 class Robots:

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from grants import WheeledRobot
 
-from agv_coord.links.pose_course import project
-from agv_coord.links.pose_follower import Follower, Limits
-from agv_coord.links.pose_path import turn_path
+from agv_coord.links.course import project
+from agv_coord.links.pose.follower import Follower, Limits
+from agv_coord.links.pose.path import turn_path
 
 DT = 0.05
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from agv_coord.links.nav2_path import filled_in, locate, same_way, turn_goal
-from agv_coord.links.pose_path import turn_path
+from agv_coord.links.nav2.path import filled_in, locate, same_way, turn_goal
+from agv_coord.links.pose.path import turn_path
 
 LOOP = np.array([(x, y, 0, 1) for x, y in [(0, 0), (4, 0), (4, 2), (2, 2), (2, -2)]], float)
 

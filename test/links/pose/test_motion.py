@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links.pose_motion import Motion, Stamps
-from links.pose_bridge import TRUCK, Bridge
+from agv_coord.links.pose.motion import Motion, Stamps
+from links.pose.bridge import TRUCK, Bridge
 
 
 def test_a_late_pose_that_a_standing_robot_keeps_repeating_is_believed_in_the_end():

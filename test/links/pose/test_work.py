@@ -3,7 +3,7 @@ import math
 import pytest
 
 from agv_coord.protocol.vehicles import Action, ActionState, Cargo, Power
-from links.pose_bridge import Bridge
+from links.pose.bridge import Bridge
 
 
 def test_an_action_is_asked_for_only_in_its_place_and_its_result_is_reported():

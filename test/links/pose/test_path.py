@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links.pose_path import allowed_speed, read_leg, still_to_turn, turn_left, turn_path
-from links.pose_bridge import DOCK, NORTH, TRUCK, Bridge
+from agv_coord.links.pose.path import allowed_speed, read_leg, still_to_turn, turn_left, turn_path
+from links.pose.bridge import DOCK, NORTH, TRUCK, Bridge
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import numpy as np
 
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links.pose_course import Course
+from agv_coord.links.course import Course
 
 STOP = np.empty((0, 4))
 TURNS = (Drive.LEFT, Drive.RIGHT)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from links.pose_bridge import LIFT, Bridge
+from links.pose.bridge import LIFT, Bridge
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Drives a robot along its path through the controller server of Nav2."""
