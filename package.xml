@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>agv_coord</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Traffic coordination for fleets of automated guided vehicles on lane graphs</description>
   <maintainer email="maintainers@example.org">The agv_coord maintainers</maintainer>
   <license>Apache-2.0</license>

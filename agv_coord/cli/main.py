@@ -25,12 +25,21 @@ BAD_INPUT = 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version  # which is too slow to load for every command
+
+        print(f"agv-coord {version('agv_coord')}")
+        parser.exit()
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="agv-coord",
         description="Traffic coordination for fleets of automated guided vehicles.",
         epilog="Exit status: 0 done, 2 bad input, 3 tasks left undone.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the release and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
         import_module(f"agv_coord.cli.{name}").add_parser(subparsers)

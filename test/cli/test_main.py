@@ -27,3 +27,9 @@ def test_help_imports_nothing_heavy():
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert result.returncode == 0 and "argparse" in imported
     assert not imported & {"numpy", "numba", "networkx", "matplotlib", "can", "rclpy"}
+
+
+def test_the_version_is_the_manifests():
+    manifest = (Path(agv_coord.__file__).parents[1] / "package.xml").read_text()
+    name, version = python("-m", "agv_coord.cli", "--version").stdout.split()
+    assert name == "agv-coord" and f"<version>{version}</version>" in manifest
