@@ -33,6 +33,7 @@ if(NOT AGV_COORD_IN_PLACE)
 endif()
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "*.pyc" EXCLUDE)
 
+# These run under the Python of the build, whichever one starts them.
 function(install_main name module destination)
   configure_file(resource/executable.in executables/${name} @ONLY FILE_PERMISSIONS
     OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
@@ -45,6 +46,7 @@ foreach(module ${modules})
   get_filename_component(node ${module} NAME_WE)
   install_main(${node} ${PROJECT_NAME}.nodes.${node} lib/${PROJECT_NAME})
 endforeach()
+install_main(describe_launch ${PROJECT_NAME}.nodes.launching.description lib/${PROJECT_NAME})
 
 # The command's entry point is named once, in setup.cfg.
 file(STRINGS setup.cfg entry_point REGEX "agv-coord = ")

@@ -1,5 +1,5 @@
-"""Checks that imports within agv_coord point down the layers, that only nodes/ imports ROS, and
-that no node but the simulator's loads the simulator."""
+"""Checks that imports within agv_coord point down the layers, that only nodes/ imports ROS, that
+no node but the simulator's loads the simulator, and that launch files need none of our packages."""
 
 import ast
 import re
@@ -64,25 +64,33 @@ def faults(source: Path) -> Iterator[str]:
                 yield f"{path}:{line}: {layer} lies below {target}, and may not import {name}"
 
 
-def simulator_faults(source: Path) -> Iterator[str]:
+def loaded(source: Path, modules: list[str]) -> Iterator[tuple[str, str]]:
+    """Each name that importing these modules loads, with the chain of imports to it."""
     loads = {}
     for path in source.rglob("*.py"):
         parts = ("agv_coord", *path.relative_to(source).with_suffix("").parts)
         names = [name for _, name in imports(path, ".".join(parts[:-1]), loading)]
-        names += [name.rpartition(".")[0] for name in names]
+        names += [name.rpartition(".")[0] or name for name in names]
         loads[".".join(parts).removesuffix(".__init__")] = names
-    nodes = [f"agv_coord.nodes.{path.stem}" for path in sorted(source.glob("nodes/[a-z]*.py"))]
-    chains = [[node] for node in nodes if not node.endswith(".fleet_simulator")]
+    chains = [[module] for module in modules]
     for chain in chains:  # which grows
-        names = loads.pop(chain[-1], [])
-        if simulator := [name for name in names if re.match(r"agv_coord\.sim(\.|$)", name)]:
-            yield f"a production node loads the simulator: {' -> '.join([*chain, simulator[0]])}"
-        else:
-            chains += [[*chain, name] for name in names if name in loads]
+        for name in loads.pop(chain[-1], []):
+            yield name, " -> ".join([*chain, name])
+            chains.append([*chain, name])
+
+
+def loading_faults(source: Path) -> Iterator[str]:
+    nodes = [f"agv_coord.nodes.{path.stem}" for path in sorted(source.glob("nodes/[a-z]*.py"))]
+    for name, chain in loaded(source, [n for n in nodes if not n.endswith(".fleet_simulator")]):
+        if re.match(r"agv_coord\.sim(\.|$)", name):
+            yield f"a production node loads the simulator: {chain}"
+    for name, chain in loaded(source, ["agv_coord.nodes.launching.processes"]):
+        if not (ROS.match(name) or name.split(".")[0] in {"agv_coord", *sys.stdlib_module_names}):
+            yield f"a launch file loads more than the standard library and ROS: {chain}"
 
 
 if __name__ == "__main__":
     root = Path(sys.argv[1] if sys.argv[1:] else "agv_coord")
-    found = [*faults(root), *simulator_faults(root)]
+    found = [*faults(root), *loading_faults(root)]
     print("\n".join(found) or "All imports point down the layers.")
     sys.exit(bool(found))

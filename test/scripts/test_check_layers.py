@@ -19,6 +19,8 @@ ROOT = Path(__file__).parents[2]
         ("nodes/a.py", "from agv_coord.sim import engine", "a production node loads the simulator"),
         ("nodes/a.py", "from agv_coord.report.b import c", "report.b -> agv_coord.sim.world"),
         ("nodes/fleet_simulator.py", "from agv_coord.sim import engine", ""),
+        ("nodes/launching/processes.py", "import json, launch", ""),
+        ("nodes/launching/processes.py", "import numba", "a launch file loads more than"),
         ("extras/a.py", "", "is in no layer"),
     ],
 )

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from agv_coord.errors import InputError
-from agv_coord.files.field import suggest
 from agv_coord.nodes.common.values import check_value
 
 
@@ -67,6 +66,8 @@ ARGUMENTS = {
 
 def read_arguments(kind: str, given: Mapping[str, str]) -> dict[str, Any]:
     """The typed value of each of a launch file's arguments."""
+    from agv_coord.files.field import suggest  # a launch file reads the table with no packages
+
     known = ARGUMENTS[kind]
     for name in given:
         if name not in known:

@@ -9,15 +9,16 @@ import re
 import shutil
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from ament_index_python import get_package_prefix
 
-from agv_coord.errors import InputError
+from agv_coord.errors import CoordError, InputError
 from agv_coord.files.bundled import config_path
 from agv_coord.links.mqtt.broker import load_broker
+from agv_coord.nodes.common.spin import complain
 from agv_coord.nodes.common.values import check_value
 from agv_coord.nodes.launching import preflight
 from agv_coord.nodes.launching.arguments import read_arguments
@@ -81,6 +82,19 @@ def describe(kind: str, given: Mapping[str, str], folder: Path) -> Description:
     environment = _this_host_only() if kind == "sim" else without_shared_memory()
     rviz = _rviz(namespace, kind == "sim") if args["rviz"] else ()
     return Description(namespace, tuple(nodes), file, environment, rviz)
+
+
+def main() -> int:
+    """For a launch file, which cannot import this: `KIND FOLDER NAME:=VALUE...`."""
+    kind, folder, *words = sys.argv[1:]
+    try:
+        run = describe(kind, dict(word.split(":=", 1) for word in words), Path(folder))
+    except CoordError as error:
+        return complain(error)
+    nodes = [(name, executable(name), name != SIMULATOR, time_to_end(name)) for name in run.nodes]
+    text = json.dumps(asdict(run) | {"nodes": nodes}, default=str)
+    Path(folder, "description.json").write_text(text)
+    return 0
 
 
 def _core(args: dict[str, Any]) -> Parameters:

@@ -1,13 +1,20 @@
-"""Turns the description of the nodes into the processes of a launch file."""
+"""Turns the description of the nodes into the processes of a launch file.
+
+`ros2` runs under the system's Python, which lacks our packages. So this imports only the standard
+library and ROS, and has the description made by a program under the Python of the build.
+"""
 
 import atexit
+import json
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
+from ament_index_python import get_package_prefix
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -17,8 +24,7 @@ from launch.actions import (
 )
 from launch_ros.actions import Node
 
-from agv_coord.errors import CoordError, InputError
-from agv_coord.nodes.common.spin import BAD_INPUT, complain
+from agv_coord.nodes.common.spin import BAD_INPUT
 from agv_coord.nodes.launching.arguments import ARGUMENTS
 from launch import LaunchDescription
 
@@ -41,30 +47,21 @@ class _Run:
     def start(self, context: Any) -> list[Any]:
         folder = Path(tempfile.mkdtemp(prefix="agv_coord-"))
         atexit.register(self._leave, folder)
-        given = {name: context.launch_configurations[name] for name in ARGUMENTS[self._kind]}
-        try:
-            # Here, so that `--show-args` need not load the engine.
-            from agv_coord.nodes.launching.description import SIMULATOR, describe
-
-            description = describe(self._kind, given, folder)
-        except ImportError as error:
-            hint = "install the Python packages as docs/how-to/install.md says, and set PYTHONPATH"
-            return self._refuse(InputError(f"{sys.executable}: {error}: {hint}"))
-        except CoordError as error:
-            return self._refuse(error)
-        actions = [SetEnvironmentVariable(*pair) for pair in description.environment.items()]
-        actions += [self._node(description, name, name != SIMULATOR) for name in description.nodes]
-        if description.rviz:
-            actions.append(ExecuteProcess(cmd=list(description.rviz), output="log"))
+        given = [f"{name}:={context.launch_configurations[name]}" for name in ARGUMENTS[self._kind]]
+        program = Path(get_package_prefix("agv_coord"), "lib/agv_coord/describe_launch")
+        if status := subprocess.call([str(program), self._kind, str(folder), *given]):
+            self._status = max(status, 1)
+            return [Shutdown(reason="bad input")]
+        run = json.loads((folder / "description.json").read_text())
+        actions = [SetEnvironmentVariable(*pair) for pair in run["environment"].items()]
+        actions += [self._node(run, *node) for node in run["nodes"]]
+        if run["rviz"]:
+            actions.append(ExecuteProcess(cmd=run["rviz"], output="log"))
         return actions
 
-    def _refuse(self, error: CoordError) -> list[Any]:
-        self._status = complain(error)
-        return [Shutdown(reason="bad input")]
-
-    def _node(self, description: Any, name: str, respawn: bool) -> Any:
-        from agv_coord.nodes.launching.description import executable, time_to_end
-
+    def _node(
+        self, run: dict, name: str, executable: str, respawn: bool, time_to_end: float
+    ) -> Any:
         def on_exit(event: Any, context: Any) -> Any:
             # Bad input would be just as bad after a restart.
             if context.is_shutdown or (respawn and event.returncode != BAD_INPUT):
@@ -74,14 +71,14 @@ class _Run:
 
         return Node(
             package="agv_coord",
-            executable=executable(name),
-            name=name if name != executable(name) else None,
-            namespace=description.namespace,
-            parameters=[str(description.parameter_file)],
+            executable=executable,
+            name=name if name != executable else None,
+            namespace=run["namespace"],
+            parameters=[run["parameter_file"]],
             output="screen",
             respawn=respawn,
             respawn_delay=_RESPAWN_DELAY,
-            sigterm_timeout=str(time_to_end(name)),
+            sigterm_timeout=str(time_to_end),
             on_exit=on_exit,
         )
 

@@ -1,8 +1,11 @@
+import json
 import os
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from ament_index_python import get_package_prefix
 
 from agv_coord.errors import InputError
 from agv_coord.nodes.launching.description import describe
@@ -58,6 +61,14 @@ def test_a_simulation_stays_off_the_network_and_does_without_rviz(tmp_path, monk
     assert description.environment == {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
     assert not description.rviz
     assert "rviz2 is not installed" in capsys.readouterr().err
+
+
+def test_a_launch_file_gets_its_description_with_no_python_on_the_path(files, tmp_path):
+    program = Path(get_package_prefix("agv_coord"), "lib/agv_coord/describe_launch")
+    words = [program, "physical", tmp_path, *(f"{name}:={v}" for name, v in files.items())]
+    subprocess.run([*words, "standby:=true"], env=os.environ | {"PATH": ""}, check=True)
+    nodes = json.loads((tmp_path / "description.json").read_text())["nodes"]
+    assert ["standby_controller", "traffic_controller", True, 10.0] in nodes
 
 
 SEGMENTS = """
