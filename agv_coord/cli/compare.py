@@ -2,12 +2,17 @@
 
 import argparse
 import json
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from agv_coord.cli.columns import columns
 from agv_coord.cli.scenario_options import TASKS_UNDONE, add_scenario_options, chosen_scenario
 from agv_coord.errors import InputError
+
+if TYPE_CHECKING:
+    from agv_coord.report.recording import Recorder
+    from agv_coord.sim.scenario import Scenario
 
 _USUAL = ("priority", "fcfs", "refined")
 
@@ -25,35 +30,45 @@ def add_parser(subparsers: Any) -> None:
     )
     add("--routing", default="adaptive", help="of policies that name none: adaptive or fixed")
     add("--report", metavar="FILE", help="write a page that replays the runs side by side")
+    add("--jobs", type=int, default=1, metavar="N", help="runs at the same time (1)")
     add("--json", action="store_true", help="print each run's summary, in one JSON object")
     add_scenario_options(parser)
     parser.set_defaults(run=_run)
 
 
 def _run(args: argparse.Namespace) -> int:
-    from agv_coord.cli.progress import RunProgress
-    from agv_coord.report.recording import Recorder
+    from agv_coord.cli.progress import progress
     from agv_coord.report.replay import check_writable, write_replay
-    from agv_coord.sim.engine import simulate
+    from agv_coord.sim.trials import Runner
 
     choices = _choices(args.policies, args.routing)
     if args.report:
         check_writable(args.report)
     scenario = chosen_scenario(args)
-    runs: list[dict[str, Any]] = []
-    recorders = []
-    for policy, routing in choices:
-        label = f"{policy}, {routing} routes"
-        recorder = Recorder(scenario.lane_map, scenario.vehicles, label)
-        with RunProgress(scenario, f"{label} ({len(runs) + 1} of {len(choices)})") as bar:
-            watchers = (bar, recorder) if args.report else (bar,)
-            recorder.summary = simulate(scenario, policy, routing, args.seed, watchers=watchers)
-        runs.append({"policy": policy, "routing": routing, **recorder.summary})
-        recorders.append(recorder)
+    perform = partial(_perform, scenario, args.seed, bool(args.report))
+    with (
+        progress("comparing", len(choices) * scenario.task_count, "task") as bar,
+        Runner(args.jobs, progress=bar.update) as runner,
+    ):
+        recorders = dict(runner.map(perform, choices))
+    runs = [{"policy": p, "routing": r, **recorders[p, r].summary} for p, r in choices]
     print(json.dumps({"runs": runs}) if args.json else _table(runs))
     if args.report:
-        write_replay(args.report, Path(args.scenario).stem, recorders)
+        write_replay(args.report, Path(args.scenario).stem, [recorders[each] for each in choices])
     return TASKS_UNDONE if any(run["tasks_undone"] for run in runs) else 0
+
+
+def _perform(scenario: "Scenario", seed: int, record: bool, choice: tuple[str, str]) -> "Recorder":
+    from agv_coord.cli.progress import RunProgress
+    from agv_coord.report.recording import Recorder
+    from agv_coord.sim.engine import simulate
+    from agv_coord.sim.trials import tell_progress
+
+    recorder = Recorder(scenario.lane_map, scenario.vehicles, "{}, {} routes".format(*choice))
+    counter = RunProgress(lambda ended, _: tell_progress(ended))
+    watchers = (counter, recorder) if record else (counter,)
+    recorder.summary = simulate(scenario, *choice, seed, watchers=watchers)
+    return recorder
 
 
 def _choices(words: list[str], usual_routing: str) -> list[tuple[str, str]]:

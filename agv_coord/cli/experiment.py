@@ -7,7 +7,6 @@ from typing import Any
 
 from agv_coord.cli.columns import columns
 from agv_coord.cli.scenario_options import TASKS_UNDONE
-from agv_coord.errors import InputError
 
 
 def add_parser(subparsers: Any) -> None:
@@ -27,15 +26,15 @@ def _run(args: argparse.Namespace) -> int:
     from agv_coord.cli.progress import progress
     from agv_coord.report.experiment_plots import write_plots
     from agv_coord.report.experiment_tables import prediction_rows, summary_rows, write_tables
-    from agv_coord.sim.experiment import STANDARD, Log, jobs
+    from agv_coord.sim.experiment import STANDARD, jobs, open_log, perform
+    from agv_coord.sim.trials import Runner
 
-    if args.jobs is not None and args.jobs < 1:
-        raise InputError(f"--jobs must be 1 or more, not {args.jobs}")
-    wanted, log = jobs(args.quick), Log(args.out / "results.jsonl")
-    with progress("experiment", sum(job not in log.results for job in wanted), "trial") as bar:
-        for _ in log.complete(wanted, args.jobs):
+    wanted, log = jobs(args.quick), open_log(args.out / "results.jsonl")
+    missing = [job for job in wanted if job not in log]
+    with Runner(args.jobs, log) as runner, progress("experiment", len(missing), "trial") as bar:
+        for _ in runner.map(perform, missing):
             bar.update()
-    results = {job: log.results[job] for job in wanted}
+    results = {job: log[job] for job in wanted}
     write_tables(args.out, results)
     write_plots(args.out, results)
     rows, predictions = summary_rows(results), prediction_rows(results)

@@ -1,42 +1,52 @@
 """Progress of long work: a bar on a terminal, and nothing in a pipe."""
 
+from collections.abc import Callable
 from typing import NoReturn
 
 from tqdm import tqdm
 
 from agv_coord.control.tasks import TaskState
 from agv_coord.report.recording import Watched
-from agv_coord.sim.scenario import Scenario
+
+_COUNT = "{desc}: {n:.1f} {unit}s in {elapsed}{postfix}"
+_BAR = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit}s, {remaining} left{postfix}"
 
 
-def progress(label: str, total: int, unit: str) -> "tqdm[NoReturn]":
+def progress(label: str, total: float | None, unit: str) -> "tqdm[NoReturn]":
     """A bar on stderr, to use in `with`. Call `update()` as each unit ends."""
     return tqdm(
-        desc=label, total=total, unit=unit, disable=None, leave=False, delay=0.5, miniters=0
+        desc=label,
+        total=total,
+        unit=unit,
+        bar_format=_BAR if total else _COUNT,
+        disable=None,
+        leave=False,
+        delay=0.5,
+        miniters=0,
     )
 
 
 class RunProgress:
-    """A watcher of a simulation that counts its ended tasks. Use it in `with`."""
+    """A watcher of a simulation. It tells how many more tasks have ended, and the run's time."""
 
-    def __init__(self, scenario: Scenario, label: str = "simulating") -> None:
-        streamed = scenario.stream.count if scenario.stream else 0
-        self._bar = progress(label, len(scenario.tasks) + streamed, "task")
-        self._next_time = 0.0
+    takes_gaps = True
 
-    def __enter__(self) -> "RunProgress":
-        return self
+    def __init__(self, tell: Callable[[int, float], object]) -> None:
+        self._tell, self._ended, self._next_time = tell, 0, 0.0
 
-    def __exit__(self, *_: object) -> None:
-        self._bar.close()
+    @classmethod
+    def on(cls, bar: "tqdm[NoReturn]") -> "RunProgress":
+        def show(ended: int, now: float) -> None:
+            # The clock shows that the run is alive while no task ends.
+            bar.set_postfix_str(f"t = {now:.0f} s", refresh=False)
+            bar.update(ended)
+
+        return cls(show)
 
     def sample(self, world: Watched, controller: object) -> None:
-        # The clock shows that the run is alive while no task ends.
-        if world.now >= self._next_time:
-            self._next_time = world.now + 1.0
-            self._bar.set_postfix_str(f"t = {world.now:.0f} s", refresh=False)
-            self._bar.update(0)
+        if self._ended or world.now >= self._next_time:
+            self._tell(self._ended, world.now)
+            self._ended, self._next_time = 0, world.now + 1.0
 
     def note(self, state: TaskState) -> None:
-        if state.phase.ended:
-            self._bar.update()
+        self._ended += state.phase.ended

@@ -39,7 +39,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from agv_coord.cli.progress import RunProgress
+    from agv_coord.cli.progress import RunProgress, progress
     from agv_coord.decide.policies import find_policy
     from agv_coord.decide.settings import parse_settings
     from agv_coord.report.recording import Recorder
@@ -51,7 +51,8 @@ def _run(args: argparse.Namespace) -> int:
     find_policy(args.policy)
     settings, scenario = parse_settings(args.set), chosen_scenario(args)
     with ExitStack() as stack:
-        watchers: list[Watcher] = [stack.enter_context(RunProgress(scenario))]
+        bar = stack.enter_context(progress("simulating", scenario.task_count, "task"))
+        watchers: list[Watcher] = [RunProgress.on(bar)]
         if args.report:
             check_writable(args.report)
             label = f"{args.policy}, {args.routing} routes"

@@ -26,7 +26,7 @@ class Source:
         return InputError(f"{self.name}:{line}: {cause}" if line else f"{self.name}: {cause}")
 
 
-def read_source(path: str | Path) -> Source:
+def read_bytes(path: str | Path) -> bytes:
     try:
         if Path(path).exists() and not Path(path).is_file():
             raise InputError(f"{path}: is not a file")
@@ -36,7 +36,11 @@ def read_source(path: str | Path) -> Source:
         raise InputError(f"{path}: cannot be read: {_cause(error)}") from None
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MB")
-    source = _decode(str(path), data)
+    return data
+
+
+def read_source(path: str | Path) -> Source:
+    source = _decode(str(path), read_bytes(path))
     # Some Windows tools end a file with Ctrl-Z, and some editors write a second mark.
     text = source.text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:

@@ -90,3 +90,7 @@ class Scenario:
     outcomes: Mapping[tuple[str, int], Outcome] = field(default_factory=dict)
     retry_after: float = math.inf  # s until the operator has a failed action tried again
     work: WorkSettings = field(default_factory=WorkSettings)
+
+    @property
+    def task_count(self) -> int:
+        return len(self.tasks) + (self.stream.count if self.stream else 0)

@@ -56,7 +56,7 @@ def test_a_run_writes_tables_and_plots_and_resumes_where_it_was_cut_off(
     assert main(["experiment", "--quick", "--out", str(tmp_path), "--json", "--jobs", "1"]) == 0
     assert json.loads(capsys.readouterr().out) == first
     assert log.read_text() == whole
-    assert Job("run", "ipso", 30, 1) in experiment.Log(log).results
+    assert Job("run", "ipso", 30, 1) in experiment.open_log(log)
 
 
 def test_results_of_other_settings_are_not_mixed_in_or_overwritten(tmp_path, capsys):
