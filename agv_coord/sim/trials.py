@@ -92,6 +92,7 @@ class Runner:
             raise InputError(f"--jobs must be 1 or more, not {processes}")
         self._processes, self._log, self._progress = processes or _cores(), log, progress
         self._pool: ProcessPoolExecutor | None = None
+        self._told = 0.0
 
     def __enter__(self) -> "Runner":
         return self
