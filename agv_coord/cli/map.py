@@ -122,7 +122,7 @@ def _convert(args: argparse.Namespace) -> int:
 
     _protect(args.file, args.out)
     lane_map = logged(read_map(args.file, map_options(args)), args.file)
-    write_file(args.out, native.dumps(lane_map).encode())
+    write_file(args.out, native.dumps(lane_map, args.out.parent).encode())
     return 0
 
 

@@ -7,9 +7,11 @@ Parsers leave every scalar as the text that was written, so `NO` and `010` stay 
 import difflib
 import json
 import math
+import os
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar
 
 from agv_coord.errors import InputError
@@ -143,6 +145,23 @@ class Field:
         if not (text := self.text()).strip():
             raise self._expected("a name")
         return text
+
+    def path(self) -> Path:
+        """The file that this names, relative to the file that holds it."""
+        if not isinstance(name := self.value, str) or not name or _UNPRINTABLE.search(name):
+            raise self._expected("the name of a file")
+        path = Path(self.source.name).parent / name
+        # It may have been written on Windows.
+        return path if os.path.exists(path) else Path(str(path).replace("\\", "/"))
+
+    def existing_path(self) -> Path:
+        try:
+            (path := self.path()).stat()
+        except FileNotFoundError:
+            raise self.error(f"there is no file {path}") from None
+        except OSError as error:
+            raise self.error(f"{str(path)[:300]} cannot be read: {error.strerror}") from None
+        return path
 
     def among(self, known: Collection[str], what: str) -> str:
         if (name := self.name()) in known:

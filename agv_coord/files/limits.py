@@ -18,3 +18,4 @@ CURVE_METRES = 10_000  # likewise
 CELLS = 2_000_000  # stopping places, about one safe spacing apart
 VEHICLES = 10_000
 TASKS = 10_000_000
+PIXELS = 25_000_000  # of an occupancy map or another floor plan

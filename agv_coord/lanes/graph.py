@@ -122,12 +122,26 @@ class Station:
 
 
 @dataclass(frozen=True)
+class FloorPlan:
+    """What lies under a level's lanes. Vehicles are steered without it."""
+
+    file: str  # the absolute path of an occupancy map's YAML file, or of a plain picture
+    level: str = ""
+    keepout: str = ""  # the same of a keepout mask
+    # As for a whole map. Before this, a picture has 1 m a pixel and its top left at the origin.
+    scale: float = 1.0
+    rotation: float = 0.0
+    offset: Point = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
 class LaneMap:
     vertices: tuple[Vertex, ...]
     lanes: tuple[Lane, ...]
     doors: tuple[Door, ...] = ()
     lifts: tuple[Lift, ...] = ()
     stations: tuple[Station, ...] = ()
+    plans: tuple[FloorPlan, ...] = ()
 
     @cached_property
     def levels(self) -> tuple[str, ...]:

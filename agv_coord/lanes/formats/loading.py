@@ -71,22 +71,10 @@ def _read_map_key(field: Field, options: MapOptions) -> MapReading:
         if fault := written.fault():
             raise field.error(fault)
         options = options.over(written)
-    document = parse(read_source(path_beside(file)))
+    document = parse(read_source(file.existing_path()))
     if is_scenario(document):
         raise file.error("is a scenario, not a map")
     return read_parsed(document, options)
-
-
-def path_beside(field: Field) -> Path:
-    """The file that `field` names, relative to the file that holds it."""
-    folder, name = Path(field.source.name).parent, field.name()
-    for spelling in (name, name.replace("\\", "/")):  # it may have been written on Windows
-        try:
-            if (folder / spelling).exists():
-                return folder / spelling
-        except OSError as error:
-            raise field.error(f"{folder / name} cannot be read: {error.strerror}") from None
-    raise field.error(f"there is no file {folder / name}")
 
 
 def logged(reading: MapReading, path: str | Path) -> LaneMap:
@@ -130,7 +118,11 @@ def _transform(lane_map: LaneMap, options: MapOptions) -> LaneMap:
         replace(lane, gap=lane.gap * options.scale, via=tuple(move(*p) for p in lane.via))
         for lane in lane_map.lanes
     )
-    return replace(lane_map, vertices=tuple(vertices), lanes=tuple(lanes))
+    plans = (
+        replace(p, scale=p.scale * options.scale, rotation=turn(p.rotation), offset=move(*p.offset))
+        for p in lane_map.plans
+    )
+    return replace(lane_map, vertices=tuple(vertices), lanes=tuple(lanes), plans=tuple(plans))
 
 
 def _size_fault(lane_map: LaneMap) -> str:

@@ -2,9 +2,11 @@
 
 import json
 import math
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from enum import Enum
+from pathlib import Path
 from typing import Any
 
 from agv_coord.files import limits
@@ -15,6 +17,7 @@ from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex
 from agv_coord.lanes.graph import (
     Door,
     Facing,
+    FloorPlan,
     Lane,
     LaneKind,
     LaneMap,
@@ -89,11 +92,18 @@ _LANE_KEYS: _Keys = {
 _BACK_KEYS = [key for key in _LANE_KEYS if key.startswith("back_") and key != "back_out"]
 _DEVICE_KEYS: _Keys = {"time": Field.non_negative}
 _STATION_KEYS: _Keys = {"actions": _actions, "locked": Field.flag}
+_PLAN_KEYS: _Keys = {
+    "level": Field.text,
+    "keepout": lambda field: os.path.abspath(field.path()),
+    "scale": Field.positive,
+    "rotation": Field.angle,
+    "offset": Field.point,
+}
 
 
 def read(document: Field, options: MapOptions | None = None) -> MapReading:
     check_format(document, required=False)
-    document.only("format", "vertices", "lanes", "doors", "lifts", "stations")
+    document.only("format", "vertices", "lanes", "doors", "lifts", "stations", "plans")
     vertices: list[Vertex] = []
     for name, field in document["vertices"].entries():
         check_vertex_count(len(vertices) + 1, name.error)
@@ -107,7 +117,8 @@ def read(document: Field, options: MapOptions | None = None) -> MapReading:
     lifts = _lifts(document.optional("lifts"), bare)
     stations = tuple(_station(*entry, bare) for entry in document.optional("stations").entries())
     directed = sum(1 if lane.kind is LaneKind.ONE_WAY else 2 for lane in lanes)
-    lane_map = replace(bare, lanes=lanes, lifts=lifts, stations=stations)
+    plans = _plans(document.optional("plans"), bare)
+    lane_map = replace(bare, plans=plans, lanes=lanes, lifts=lifts, stations=stations)
     return MapReading(lane_map, "native", len(vertices), directed)
 
 
@@ -115,11 +126,12 @@ def loads(text: str) -> LaneMap:
     return read(parse_yaml(Source("the map", text))).lane_map
 
 
-def dumps(lane_map: LaneMap) -> str:
-    return "\n".join(["format: 1", *body(lane_map), ""])
+def dumps(lane_map: LaneMap, folder: Path | None = None) -> str:
+    """Given the `folder` that it will be saved in, it names floor plans relative to that."""
+    return "\n".join(["format: 1", *body(lane_map, folder), ""])
 
 
-def body(lane_map: LaneMap) -> list[str]:
+def body(lane_map: LaneMap, folder: Path | None = None) -> list[str]:
     """The lines of a map, less its `format`."""
 
     def names(vertices: Iterable[int]) -> list[str]:
@@ -146,6 +158,8 @@ def body(lane_map: LaneMap) -> list[str]:
     for key, section in sections.items():
         if section:
             lines += [f"{key}:", *(f"  {flow(name)}: {flow(v)}" for name, v in section.items())]
+    if lane_map.plans:
+        lines += ["plans:", *(f"  - {flow(_written_plan(p, folder))}" for p in lane_map.plans)]
     return lines
 
 
@@ -215,6 +229,28 @@ def _station(name: Field, field: Field, lane_map: LaneMap) -> Station:
     if name.name() in lane_map.index and vertices != (lane_map.index[name.name()],):
         raise name.error("a vertex has this name too, so a task could mean either")
     return Station(name.name(), vertices, **field.settings(_STATION_KEYS))
+
+
+def _plans(section: Field, lane_map: LaneMap) -> tuple[FloorPlan, ...]:
+    """Their files are not opened: a fleet must start also where the picture is missing."""
+    plans: dict[str, FloorPlan] = {}
+    for field in section.items():
+        file = os.path.abspath(field.only("file", *_PLAN_KEYS)["file"].path())
+        plan = FloorPlan(file, **field.settings(_PLAN_KEYS))
+        if len(lane_map.levels) == 1 and not plan.level:
+            plan = replace(plan, level=lane_map.levels[0])
+        if lane_map.vertices and plan.level not in lane_map.levels:
+            field["level"].among(lane_map.levels, "level")
+        if plans.setdefault(plan.level, plan) is not plan:
+            raise field.error("this level has a plan already")
+    return tuple(plans.values())
+
+
+def _written_plan(plan: FloorPlan, folder: Path | None) -> dict[str, Any]:
+    keys = {"file": plan.file} | _given(plan, _PLAN_KEYS)
+    for key in keys.keys() & {"file", "keepout"} if folder else ():
+        keys[key] = os.path.relpath(keys[key], folder)
+    return keys
 
 
 def _action(field: Field) -> MapAction:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from agv_coord.files import limits
 from agv_coord.files.field import Field
 from agv_coord.files.json_file import parse_json
 from agv_coord.files.source import Source
@@ -31,9 +32,16 @@ _KNOWN = (
     "a native map or scenario, an Open-RMF building or navigation graph, a Nav2 route graph, "
     "an openTCS plant model, a LIF layout, or a MovingAI grid"
 )
+# What each lane of a format has once. Counting these is far quicker than parsing.
+_LANE_MARKS = ("from:", '"from":', '"startid":', '"startNodeId":', "<path ")
 
 
 def parse(source: Source) -> Field:
+    for mark in _LANE_MARKS:
+        if (count := source.text.count(mark)) > limits.LANES:
+            commented = re.finditer(rf"(?m)^ *#.*{mark}", source.text)
+            if count - sum(1 for _ in commented) > limits.LANES:
+                raise source.error(f"the map has more than the limit of {limits.LANES:,} lanes")
     if movingai.is_grid(source) or movingai.is_task_list(source):
         return Field(None, source, lambda keys: None)  # their reader works on the text
     if re.match(r"\s*<[^<]", source.text):
@@ -73,7 +81,7 @@ def _reader(document: Field) -> _Reader:
         if key in keys:
             return reader
     if "image" in keys and "resolution" in keys:
-        raise document.error(f"is an occupancy grid, which has no lanes; a map is {_KNOWN}")
+        raise document.error("is an occupancy grid, which has no lanes: `map draw` draws them")
     raise document.error(f"is in no known format; a map is {_KNOWN}")
 
 

@@ -119,3 +119,14 @@ def test_the_manual_describes_every_key_and_its_example_loads():
     records = Vertex, Lane, Door, Lift, Station, MapAction
     keys = {field.name for record in records for field in fields(record)}
     assert keys - set(re.findall(r"`(\w+)[`:]", page)) == {"start", "end"}
+
+
+def test_a_plan_is_named_relative_to_its_map_and_need_not_exist(tmp_path):
+    text = "vertices: {A: {at: [0, 0], level: L1}}\nlanes: []\nplans: [{file: a/b.yaml}]"
+    (tmp_path / "map.yaml").write_text(text)
+    lane_map = load_map(tmp_path / "map.yaml")
+    assert [(p.file, p.level) for p in lane_map.plans] == [(str(tmp_path / "a/b.yaml"), "L1")]
+    assert "{file: b.yaml, level: L1}" in native.dumps(lane_map, tmp_path / "a")
+    assert native.loads(native.dumps(lane_map)) == lane_map
+    assert "unknown level 'L2'" in refusal(native.loads, text.replace("yaml", "yaml, level: L2"))
+    assert "a plan already" in refusal(native.loads, text.replace("}]", "}, {file: c}]"))

@@ -3,18 +3,23 @@
 Each graph is one fleet's. When several are read, a graph's number is the type of its vehicles.
 """
 
+import cmath
+import os
+from dataclasses import replace
+
 from agv_coord.files.field import Field
 from agv_coord.lanes.formats.reading import ALL_GRAPHS, Graphs, MapOptions, MapReading
 from agv_coord.lanes.formats.rmf.devices import Doorway, building_shaft
 from agv_coord.lanes.formats.rmf.draft import Parameters, RmfDraft, flag, text
 from agv_coord.lanes.formats.rmf.frames import Frame, level_frames, vertex_at
 from agv_coord.lanes.formats.unread import keys
+from agv_coord.lanes.graph import FloorPlan
 
 _FILE = keys("name levels lifts coordinate_system reference_level_name parameters graphs crowd_sim")
 _LEVEL = keys(
-    "vertices lanes doors elevation measurements fiducials "
+    "vertices lanes doors elevation measurements fiducials drawing "
     # These only draw the building and its people.
-    "drawing layers walls floors holes models human_lanes features constraints rois tags "
+    "layers walls floors holes models human_lanes features constraints rois tags "
     "flattened_x_offset flattened_y_offset x_meters y_meters"
 )
 _LIFT = keys(
@@ -51,7 +56,24 @@ def read(document: Field, options: MapOptions) -> MapReading:
     for name in filter(lanes.get, levels):
         draft.warn_of_unread(levels[name].value, _LEVEL, name)
         _add_level(draft, name, levels[name], lanes[name], frames[name])
-    return draft.finish()
+    reading = draft.finish()
+    drawn = reading.lane_map.levels if _is_in_pixels(document) else ()
+    plans = tuple(plan for name in drawn if (plan := _plan(name, levels[name], frames[name])))
+    return replace(reading, lane_map=replace(reading.lane_map, plans=plans))
+
+
+def _is_in_pixels(document: Field) -> bool:
+    return document.read("coordinate_system", Field.text, "reference_image") == "reference_image"
+
+
+def _plan(name: str, level: Field, frame: Frame) -> FloorPlan | None:
+    """The drawing on which a level was traced."""
+    file = level.optional("drawing").get("filename")
+    if not (file and file.value):
+        return None
+    corner = frame(0, 0)
+    scale, rotation = cmath.polar(complex(*frame(1, 0)) - complex(*corner))
+    return FloorPlan(os.path.abspath(file.path()), name, "", scale, rotation, corner)
 
 
 def _chosen(document: Field, present: list[int], wanted: Graphs, draft: RmfDraft) -> set[int]:

@@ -1,3 +1,5 @@
+import cmath
+
 import pytest
 from map_files import FOLDER, edited, lanes, refusal
 
@@ -20,3 +22,12 @@ def test_a_graph_is_chosen_by_number():
 )
 def test_mistakes_are_explained(tmp_path, name, old, new, message):
     assert message in refusal(load_map, edited(tmp_path, name, old, new))
+
+
+def test_a_drawing_becomes_the_plan_in_the_frame_of_its_level(tmp_path):
+    drawn = "  upper:\n    drawing: {filename: upper.png}\n"
+    lane_map = load_map(edited(tmp_path, "rmf_building.yaml", "  upper:\n", drawn), rotation=1.0)
+    (plan,), shelf = lane_map.plans, lane_map.vertices[lane_map.index["shelf"]]
+    assert (plan.level, plan.file) == ("upper", str(tmp_path / "upper.png"))
+    pixel = complex(900, -400) * cmath.rect(plan.scale, plan.rotation) + complex(*plan.offset)
+    assert pixel == pytest.approx(complex(shelf.x, shelf.y))
