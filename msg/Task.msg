@@ -11,3 +11,5 @@ string[] actions     # for each stop: pick, drop, any other name, or empty for n
 string[] parameters  # for each stop: a JSON object that the vehicle gets with the action
 float64 due          # s on the controller's clock, when it should have ended
 string type          # of the vehicle to use
+string[] after       # the ids of tasks that must be done before its first stop begins
+Label[] labels       # the sender's own, such as a pallet's number

@@ -21,3 +21,12 @@ bool loaded          # whether the vehicle carries this task's load
 bool needs_operator  # whether it is held until it is retried, skipped or redirected
 bool cancelling      # whether it has been cancelled, and waits until its load is dealt with
 string place         # the vertex where the next stop is made, once that is chosen
+
+string stage        # finer than the phase
+int32 priority      # as an operator may have changed it
+string cause        # the reason as a code
+string subject      # the place, task or vehicle that the cause is about
+string[] places     # the vertex at which each stop was really made, and empty until it is
+string[] redirects  # for each stop, the place that an operator chose; or none at all
+Visit[] visits      # what happened at its stops
+Load[] loads        # where each of its loads is

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Trouble, VehicleStatus
@@ -50,21 +51,26 @@ def vehicle_data(vehicle: VehicleStatus) -> Data:
 
 
 def task_data(state: TaskState) -> Data:
-    task = state.task
-    progress = {name: value for name, value in vars(state).items() if name != "task"}
-    return {
-        "id": task.id,
-        **progress,
+    task, stops = state.task, state.task.stops
+    keys = {name: _plain(value) for name, value in (vars(task) | vars(state)).items()}
+    del keys["task"]
+    return keys | {
         "phase": state.phase.value,
         "vehicle": state.vehicle or task.vehicle,
-        "stops": [stop.vertex for stop in task.stops],
-        "dwell": [stop.dwell for stop in task.stops],
-        "actions": [stop.action for stop in task.stops],
-        "priority": task.priority,
-        "due": task.due,
-        "type": task.type,
+        "stops": [stop.vertex for stop in stops],
+        "dwell": [stop.dwell for stop in stops],
+        "actions": [stop.action for stop in stops],
+        "parameters": [json.loads(stop.parameters) for stop in stops],
+        "labels": dict(task.labels),
+        "places": state.places,
         "waiting": state.waiting if state.phase is Phase.DONE else 0.0,
     }
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, tuple):
+        return value
+    return value._asdict() if hasattr(value, "_asdict") else [_plain(each) for each in value]
 
 
 def has_ended(task: Data) -> bool:

@@ -1,14 +1,16 @@
 """Converts the controller's reports, authorities, tasks and status to messages and back."""
 
 from array import array
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
 
+from agv_coord import msg
 from agv_coord.control.status import Activity, VehicleStatus
-from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.control.tasks import Label, Load, Phase, Stop, Task, TaskState, Visit
 from agv_coord.errors import RequestError
 from agv_coord.msg import Authorities as AuthoritiesMessage
 from agv_coord.msg import Reports
@@ -19,6 +21,8 @@ from agv_coord.nodes.conversion.columns import Malformed, get_columns, put_colum
 from agv_coord.protocol.vehicles import HEAD, POINT, REPORT, Action, Authorities
 
 _ACTION_FIELDS = [f.name for f in fields(Action)]
+_RECORDS: dict[str, Any] = {record.__name__: record for record in (Label, Load, Visit)}
+_TASK_FIELDS = [f.name for f in fields(Task) if f.name != "stops"]
 _TASK_STATE_FIELDS = [f.name for f in fields(TaskState) if f.name not in ("task", "phase")]
 _STATUS_FIELDS = [f.name for f in fields(VehicleStatus) if f.name != "activity"]
 
@@ -62,17 +66,13 @@ def read_authorities(message: Any) -> Authorities:
 
 def task_message(task: Task) -> Any:
     acting = task.stops if any(stop.action for stop in task.stops) else ()
-    return TaskMessage(
-        id=task.id,
+    message = TaskMessage(
         stops=[stop.vertex for stop in task.stops],
         dwell=[float(stop.dwell) for stop in task.stops],
-        vehicle=task.vehicle,
-        priority=task.priority,
         actions=[stop.action for stop in acting],
         parameters=[stop.parameters for stop in acting],
-        due=float(task.due),
-        type=task.type,
     )
+    return _fill(message, task, _TASK_FIELDS)
 
 
 def read_task(message: Any) -> Task:
@@ -88,18 +88,18 @@ def read_task(message: Any) -> Task:
         column(message.actions, "", "actions"),
         (text or "{}" for text in column(message.parameters, "", "sets of parameters")),
     )
-    return Task(
-        message.id, tuple(stops), message.vehicle, message.priority, message.due, message.type
-    )
+    return Task(stops=tuple(stops), **_read(message, _TASK_FIELDS))
 
 
 def task_state_message(state: TaskState) -> Any:
-    message = TaskStateMessage(task=task_message(state.task), phase=state.phase.value)
+    message = TaskStateMessage(
+        task=task_message(state.task), phase=state.phase.value, places=state.places
+    )
     return _fill(message, state, _TASK_STATE_FIELDS)
 
 
 def read_task_state(message: Any) -> TaskState:
-    rest = {name: getattr(message, name) for name in _TASK_STATE_FIELDS}
+    rest = _read(message, _TASK_STATE_FIELDS)
     try:
         return TaskState(read_task(message.task), Phase(message.phase), **rest)
     except (RequestError, ValueError) as error:
@@ -111,12 +111,31 @@ def vehicle_status_message(status: VehicleStatus) -> Any:
 
 
 def read_vehicle_status(message: Any) -> VehicleStatus:
-    rest = {name: getattr(message, name) for name in _STATUS_FIELDS}
-    return VehicleStatus(activity=Activity(message.activity), **rest)
+    return VehicleStatus(activity=Activity(message.activity), **_read(message, _STATUS_FIELDS))
 
 
-def _fill(message: Any, source: object, names: list[str]) -> Any:
+def _fill(message: Any, source: object, names: Iterable[str]) -> Any:
     """Copy fields as the message's own types: rclpy aborts on an int where a float belongs."""
     for name in names:
-        setattr(message, name, type(getattr(message, name))(getattr(source, name)))
+        value = getattr(source, name)
+        if isinstance(value, tuple):
+            value = [_item_message(item) for item in value]
+        setattr(message, name, type(getattr(message, name))(value))
     return message
+
+
+def _item_message(item: Any) -> Any:
+    """A record in a list has a message of its own name."""
+    if type(item).__name__ not in _RECORDS:
+        return item
+    return _fill(getattr(msg, type(item).__name__)(), item, item._fields)
+
+
+def _read(message: Any, names: Iterable[str]) -> dict[str, Any]:
+    values = ((name, getattr(message, name)) for name in names)
+    return {name: tuple(map(_read_item, v)) if isinstance(v, list) else v for name, v in values}
+
+
+def _read_item(item: Any) -> Any:
+    record = _RECORDS.get(type(item).__name__)
+    return record(**_read(item, record._fields)) if record else item

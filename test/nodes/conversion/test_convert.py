@@ -3,7 +3,7 @@ import pytest
 
 from agv_coord import msg
 from agv_coord.control.status import Activity, VehicleStatus
-from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.control.tasks import Label, Load, Phase, Stop, Task, TaskState, Visit
 from agv_coord.errors import RequestError
 from agv_coord.nodes.conversion import convert
 from agv_coord.nodes.conversion.columns import Malformed
@@ -27,6 +27,14 @@ def test_tasks_and_status_come_back_equal_whatever_their_number_types():
     assert convert.read_task_state(wire(convert.task_state_message(state))) == state
     status = VehicleStatus("7", Activity.WAITING, 1, 2.0, 3.0, "A", "t", "8", "why", np.inf, "L", 1)
     assert convert.read_vehicle_status(wire(convert.vehicle_status_message(status))) == status
+
+
+def test_labels_visits_and_loads_come_back_equal():
+    task = Task("t", (Stop("A"), Stop("B")), after=("s",), labels=(Label("pallet", "7"),))
+    visits, loads = (Visit(1, "C", 1, 2.5, "made", "vehicle"),), (Load("t", "C", "1"),)
+    state = TaskState(task, visits=visits, loads=loads, redirects=("C", ""), priority=3)
+    message = wire(convert.task_state_message(state))
+    assert convert.read_task_state(message) == state and message.places == ["C", ""]
 
 
 def test_dwell_may_be_left_out_but_not_cut_short():
