@@ -65,7 +65,8 @@ class Controller:
         self.floor, self._journal, self._lookahead = floor, journal, float(lookahead)
         self.counts = Counter(dict.fromkeys(_COUNTS, 0))
         self.paused = bool(journal and journal.setting("paused", False))
-        fleet = self._fleet = known.new_fleet(floor.specs, floor.levels)
+        vehicles = known.Fleet(floor)
+        fleet = self._fleet = vehicles.records
         schedule = self._schedule = Schedule(floor)
         self.devices = Devices(floor.lane_map, [spec.id for spec in floor.specs], journal)
         supervisor = Supervisor(schedule, fleet, self.counts, self.devices.allows)
@@ -76,7 +77,7 @@ class Controller:
         ladder = self._ladder = self._planning.ladder
         free = routing == "adaptive"
         at_once = _TICK_PAIRS // (len(fleet) or 1) + 1 if planner else len(fleet)
-        self.work = Dispatcher(schedule, ladder, fleet, free, journal, work, at_once)
+        self.work = Dispatcher(schedule, ladder, vehicles, free, journal, work, at_once)
         self._recovery = journal and Recovery(journal, floor, fleet, supervisor, self._restrictions)
         parts = supervisor, self.work, self._restrictions, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)

@@ -7,6 +7,7 @@ import numpy as np
 
 from agv_coord.control.life import ABSENT, SCHEDULED, UNKNOWN
 from agv_coord.kernels import Record, inner, kernel, record
+from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.network import Network
 from agv_coord.lanes.routes import drive_time
 from agv_coord.lanes.vehicle import VehicleSpec
@@ -114,6 +115,45 @@ def new_fleet(specs: Sequence[VehicleSpec], levels: Sequence[int]) -> np.ndarray
         fleet[name] = -math.inf
     fleet["dwelling"] = fleet["recounting"] = math.inf
     return fleet
+
+
+class Fleet:
+    """The vehicles as their work sees them. Each array has one entry a vehicle."""
+
+    def __init__(self, floor: Floor) -> None:
+        self.records = records = new_fleet(floor.specs, floor.levels)
+        # To read: pose, level, speed, fault, action, cargo, battery, odometer, and when `heard`.
+        self.reported = records
+        self.boot, self.allowed = records["boot"], records["allowed"]
+        self.loaded = records["loaded"]  # whether it is granted with its loaded outline
+        self.dwelling = records["dwelling"]  # since when it has stood on its goal
+        # To write.
+        self.acting = records["acting"]  # an action of its is under way, so it must not move
+        self.parked = records["parked"]  # it stays where it is, and others go round
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @property
+    def available(self) -> np.ndarray:
+        """Which vehicles could set off on a new task."""
+        return self.records["state"] == SCHEDULED
+
+    @property
+    def on_floor(self) -> np.ndarray:
+        """Which vehicles have been heard, and not removed since."""
+        return self.records["heard"] > self.records["ignored"]
+
+    def reshape(self, v: int, loaded: bool) -> None:
+        """Say whether a vehicle has a load, or is about to pick one."""
+        self.loaded[v] = loaded
+
+    def restart_dwell(self, v: int) -> None:
+        self.dwelling[v] = math.inf
+
+    def resend(self, v: int) -> None:
+        """Let its authority go out in this tick."""
+        self.records["sent"][v] = -math.inf
 
 
 @kernel

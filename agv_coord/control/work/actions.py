@@ -9,9 +9,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-import numpy as np
-
-from agv_coord.control.fleet import SILENT_AFTER
+from agv_coord.control.fleet import SILENT_AFTER, Fleet
 from agv_coord.control.work.duties import Duties
 from agv_coord.protocol.vehicles import Action, ActionState, Cargo
 
@@ -36,7 +34,7 @@ class _Awaited:
 
 
 class Actions:
-    def __init__(self, duties: Duties, fleet: np.ndarray) -> None:
+    def __init__(self, duties: Duties, fleet: Fleet) -> None:
         self._duties, self._fleet = duties, fleet
         self._awaited: dict[int, _Awaited] = {}
         self._named: dict[int, tuple[Action, int]] = {}  # each with the boot that it is for
@@ -46,25 +44,25 @@ class Actions:
 
     @property
     def named(self) -> dict[int, Action]:
-        boots = self._fleet["boot"]
+        boots = self._fleet.boot
         return {v: action for v, (action, boot) in self._named.items() if boot == boots[v]}
 
     def begin(self, v: int, action: Action, proof: Cargo = Cargo.UNKNOWN) -> None:
         """Give an action its number. `follow` then sends it."""
-        number = max(self._duties[v].action, int(self._fleet[v]["action"])) + 1
-        boot = int(self._fleet[v]["boot"])
+        number = max(self._duties[v].action, int(self._fleet.reported[v]["action"])) + 1
+        boot = int(self._fleet.boot[v])
         self._duties.update(v, action=number, boot=boot, awaited=bool(action.task))
         self.restore(v, action, proof)
 
     def restore(self, v: int, action: Action, proof: Cargo) -> None:
         self._awaited[v] = _Awaited(replace(action, number=self._duties[v].action), proof)
-        self._fleet[v]["acting"] = True
+        self._fleet.acting[v] = True
 
     def end(self, v: int) -> None:
         self._duties.update(v, awaited=False)
         self._awaited.pop(v, None)
         self._name(v, None)
-        self._fleet[v]["acting"] = False
+        self._fleet.acting[v] = False
 
     def is_running(self, v: int) -> bool:
         return v in self._awaited and self._state(v) == ActionState.RUNNING
@@ -74,7 +72,7 @@ class Actions:
 
     def under_way(self, v: int, now: float) -> bool:
         """Whether a result may be expected."""
-        if v not in self._awaited or now - self._fleet[v]["heard"] > SILENT_AFTER:
+        if v not in self._awaited or now - self._fleet.reported[v]["heard"] > SILENT_AFTER:
             return False
         awaited = self._awaited[v]
         fresh = v in self._named and now - awaited.first_named < _ANSWERS_WITHIN
@@ -82,13 +80,15 @@ class Actions:
 
     def follow(self, v: int, in_place: bool, now: float) -> Result:
         """Read the vehicle's report. The action is sent only while it may begin `in_place`."""
-        vehicle, awaited, state = self._fleet[v], self._awaited[v], self._state(v)
+        vehicle, awaited, state = self._fleet.reported[v], self._awaited[v], self._state(v)
         if state in (ActionState.FINISHED, ActionState.FAILED):
             return Result.FINISHED if state == ActionState.FINISHED else Result.FAILED
         running, result = state == ActionState.RUNNING, Result.OPEN
         if running:
             self._trust_boot(v)
-        elif vehicle["boot"] != self._duties[v].boot or vehicle["action"] > awaited.action.number:
+        elif (
+            self._fleet.boot[v] != self._duties[v].boot or vehicle["action"] > awaited.action.number
+        ):
             result = self._after_reboot(v, now)
         send = running or (in_place and awaited.forgotten == math.inf)
         self._name(v, awaited.action if send else None)
@@ -96,16 +96,16 @@ class Actions:
             awaited.first_named, awaited.last_named = min(awaited.first_named, now), now
         # It may be led back to its stop only once it has said, late enough, that it has not begun.
         awaited.last_named = min(awaited.last_named, now)
-        vehicle["acting"] = send or vehicle["heard"] < awaited.last_named + _SETTLES
+        self._fleet.acting[v] = send or vehicle["heard"] < awaited.last_named + _SETTLES
         return result
 
     def _state(self, v: int) -> int:
-        vehicle = self._fleet[v]
+        vehicle = self._fleet.reported[v]
         ours = vehicle["action"] == self._awaited[v].action.number
         return int(vehicle["action_state"]) if ours else ActionState.NONE
 
     def _after_reboot(self, v: int, now: float) -> Result:
-        vehicle, awaited = self._fleet[v], self._awaited[v]
+        vehicle, awaited = self._fleet.reported[v], self._awaited[v]
         if vehicle["heard"] == -math.inf:
             return Result.OPEN
         awaited.forgotten = min(awaited.forgotten, now)
@@ -122,13 +122,13 @@ class Actions:
 
     def _trust_boot(self, v: int) -> None:
         self._awaited[v].forgotten = math.inf
-        if (boot := int(self._fleet[v]["boot"])) != self._duties[v].boot:
+        if (boot := int(self._fleet.boot[v])) != self._duties[v].boot:
             self._duties.update(v, boot=boot)
 
     def _name(self, v: int, action: Action | None) -> None:
         named = (action, self._duties[v].boot) if action else None
         if named != self._named.get(v):
-            self._fleet[v]["sent"] = -math.inf
+            self._fleet.resend(v)
             self._named.pop(v, None)
             if named:
                 self._named[v] = named

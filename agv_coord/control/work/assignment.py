@@ -5,8 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from agv_coord.control.fleet import SILENT_AFTER
-from agv_coord.control.life import is_available
+from agv_coord.control.fleet import SILENT_AFTER, Fleet
 from agv_coord.control.tasks import Phase, TaskState
 from agv_coord.control.work import urgency
 from agv_coord.control.work.duties import Duties
@@ -31,7 +30,7 @@ class Assignment:
     def __init__(
         self,
         floor: Floor,
-        fleet: np.ndarray,
+        fleet: Fleet,
         queue: TaskQueue,
         duties: Duties,
         goals: Goals,
@@ -51,11 +50,13 @@ class Assignment:
 
     def idle(self, now: float) -> list[int]:
         """The vehicles that could take a task."""
-        able = is_available(self._fleet)
+        able = self._fleet.available
         for v in self._errands.errands:
             if self._errands.is_charging(v):
-                heard = now - self._fleet[v]["heard"] <= SILENT_AFTER
-                able[v] = heard and not self._fleet[v]["fault"] and self._errands.may_leave(v)
+                heard = now - self._fleet.reported[v]["heard"] <= SILENT_AFTER
+                able[v] = (
+                    heard and not self._fleet.reported[v]["fault"] and self._errands.may_leave(v)
+                )
         able[[*self._duties.active, *self._duties.withdrawn]] = False
         return np.flatnonzero(able).tolist()
 
@@ -132,7 +133,7 @@ class Assignment:
     def _finishing(self, now: float) -> list[Offer]:
         """Busy vehicles, from where and when they will be free."""
         left, offers = self._goals.done_at() - now, list[Offer]()
-        soon = np.flatnonzero((left < _SOON) & (left > -1.0) & ~self._fleet["parked"])
+        soon = np.flatnonzero((left < _SOON) & (left > -1.0) & ~self._fleet.parked)
         for v in soon[np.argsort(left[soon], kind="stable")][: 2 * _MOST_BUSY].tolist():
             if v not in self._duties.active or v in self._duties.withdrawn:
                 continue

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import DROP, PICK, Phase, TaskState
 from agv_coord.control.work.actions import Actions
 from agv_coord.control.work.duties import Duties
@@ -19,7 +18,7 @@ class Commands:
     def __init__(
         self,
         floor: Floor,
-        fleet: np.ndarray,
+        fleet: Fleet,
         queue: TaskQueue,
         duties: Duties,
         stops: Stops,
@@ -68,7 +67,7 @@ class Commands:
             self._queue.cancel(state.task.id, now, "cancelled on request", loaded=False)
             return
         v = self._require_trouble(state)
-        cargo, action = self._fleet[v]["cargo"], self._stops.stop(v).action
+        cargo, action = self._fleet.reported[v]["cargo"], self._stops.stop(v).action
         heard = cargo != Cargo.UNKNOWN and not self._duties[v].removed
         if state.cancelling:
             self._duties.update(v, loaded=bool(heard and cargo == Cargo.LOADED))
@@ -106,7 +105,7 @@ class Commands:
             stops.give_back(v)
 
     def _nearest(self, v: int, place: str, name: str) -> int:
-        floor, vehicle, loaded = self._floor, self._fleet[v], self._duties[v].loaded
+        floor, vehicle, loaded = self._floor, self._fleet.reported[v], self._duties[v].loaded
 
         def distance(index: int) -> float:
             vertex = floor.lane_map.vertices[index]

@@ -5,10 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 
-import numpy as np
-
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.journal import Journal
-from agv_coord.control.life import is_available
 from agv_coord.control.status import Activity, Trouble
 from agv_coord.control.tasks import WAIT, Phase, Task, TaskState
 from agv_coord.control.work.actions import Actions
@@ -38,7 +36,7 @@ class Dispatcher:
         self,
         schedule: Schedule,
         ladder: Ladder,
-        fleet: np.ndarray,
+        fleet: Fleet,
         free: bool,
         journal: Journal | None,
         settings: WorkSettings | None,
@@ -140,7 +138,7 @@ class Dispatcher:
                 self._pending |= self._assignment.hand_over(v, self._now)
 
     def mark(self, v: int, held_because: str) -> None:
-        if self._is_going(v) and not self._fleet[v]["parked"]:
+        if self._is_going(v) and not self._fleet.parked[v]:
             phase = Phase.HELD if held_because else Phase.ACTIVE
             self._queue.update(self.active[v], phase=phase, reason=held_because)
 
@@ -161,7 +159,7 @@ class Dispatcher:
             return Activity.CHARGING
         if self._is_going(v) and self._stops.is_acting(v):
             return Activity.ACTING
-        return Activity.PARKED if self._fleet[v]["parked"] else None
+        return Activity.PARKED if self._fleet.parked[v] else None
 
     def reason(self, v: int) -> str:
         if v not in self.active:
@@ -277,7 +275,7 @@ class Dispatcher:
     def _review(self, now: float) -> None:
         self._reviewed = now
         if self._errands.in_use:
-            self._energy.learn((self._goals.vertex >= 0) & is_available(self._fleet))
+            self._energy.learn((self._goals.vertex >= 0) & self._fleet.available)
             self._errands.review(self._assignment.idle(now), now)
 
     def _restore(self, journal: Journal) -> None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import Stop
 from agv_coord.control.work.travel import Travel, load_after
 from agv_coord.lanes.floor import Floor
@@ -21,7 +22,7 @@ _MEMORY = 0.75  # the weight that earlier measurements keep at each new one
 class Energy:
     """A vehicle that reports no battery is taken to have enough."""
 
-    def __init__(self, floor: Floor, fleet: np.ndarray, travel: Travel, reserve: float) -> None:
+    def __init__(self, floor: Floor, fleet: Fleet, travel: Travel, reserve: float) -> None:
         self._fleet, self._travel, self._reserve = fleet, travel, reserve
         self.chargers = [i for i, vertex in enumerate(floor.lane_map.vertices) if vertex.charger]
         self._speed = np.array([spec.speed for spec in floor.specs])
@@ -36,14 +37,18 @@ class Energy:
         self._marks = np.full((2, len(fleet)), math.nan)  # battery and odometer
 
     def is_known(self, v: int) -> bool:
-        return int(self._fleet["power"][v]) != Power.UNKNOWN  # NumPy is slow to compare an enum
+        # NumPy is slow to compare an enum.
+        return int(self._fleet.reported["power"][v]) != Power.UNKNOWN
 
     def learn(self, working: np.ndarray) -> None:
         """What is used while standing at work counts too. What is used while idle does not."""
         fleet = self._fleet
-        used, seconds = self._marks[0] - fleet["battery"], fleet["odometer"] - self._marks[1]
+        used, seconds = (
+            self._marks[0] - fleet.reported["battery"],
+            fleet.reported["odometer"] - self._marks[1],
+        )
         seconds /= self._speed
-        counts = working & (fleet["power"] == Power.DISCHARGING) & (used > -_STEP / 4)
+        counts = working & (fleet.reported["power"] == Power.DISCHARGING) & (used > -_STEP / 4)
         measured = counts & (used >= _STEP) & (seconds >= 5.0)
         # Sums, so that a short stretch with many turns does not count like a long one.
         before = _MEMORY * self._weight[measured]
@@ -51,7 +56,7 @@ class Energy:
         earlier = before / np.maximum(self.drain[measured], 1e-9)
         self.drain[measured] = self._weight[measured] / (earlier + seconds[measured])
         anew = measured | ~counts
-        self._marks[:, anew] = fleet["battery"][anew], fleet["odometer"][anew]
+        self._marks[:, anew] = fleet.reported["battery"][anew], fleet.reported["odometer"][anew]
 
     def after_start(self, v: int, stops: tuple[Stop, ...], loaded: bool) -> float:
         """Seconds of driving from the first stop to the last, and on to a charger."""
@@ -66,14 +71,16 @@ class Energy:
 
     def urgency(self) -> np.ndarray:
         """Giving way costs charge, so the delay of a vehicle that is low counts for more."""
-        known = self._fleet["power"] == Power.DISCHARGING
-        return np.where(known & (self._fleet["battery"] < 1.5 * self._reserve), _LOW_WORTH, 1.0)
+        known = self._fleet.reported["power"] == Power.DISCHARGING
+        return np.where(
+            known & (self._fleet.reported["battery"] < 1.5 * self._reserve), _LOW_WORTH, 1.0
+        )
 
     def driving_left(self, v: int) -> float:
         """The seconds of driving that a vehicle may still be given. Negative if it is too low."""
         if not self.is_known(v):
             return math.inf
-        level, drain = float(self._fleet[v]["battery"]), float(self.drain[v])
+        level, drain = float(self._fleet.reported[v]["battery"]), float(self.drain[v])
         if not drain:
             return math.inf if level > min(2 * self._reserve, FULL) else -1.0
         if level >= FULL:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import CHARGE
 from agv_coord.control.work.actions import Actions, Result
 from agv_coord.control.work.duties import Duties
@@ -34,7 +35,7 @@ class Errands:
     def __init__(
         self,
         floor: Floor,
-        fleet: np.ndarray,
+        fleet: Fleet,
         duties: Duties,
         goals: Goals,
         actions: Actions,
@@ -57,14 +58,16 @@ class Errands:
     @property
     def in_use(self) -> bool:
         parks = self._settings.idle == "park" and self._parking
-        return bool(self._posts or parks or np.count_nonzero(self._fleet["power"]))
+        return bool(self._posts or parks or np.count_nonzero(self._fleet.reported["power"]))
 
     def is_charging(self, v: int) -> bool:
         return v in self.errands and v in self._actions
 
     def may_leave(self, v: int) -> bool:
         """Whether a vehicle on an errand may be given a task."""
-        return not self.is_charging(v) or self._fleet[v]["battery"] >= self._settings.enough
+        return (
+            not self.is_charging(v) or self._fleet.reported[v]["battery"] >= self._settings.enough
+        )
 
     def aim(self, v: int) -> None:
         errand = self.errands[v]
@@ -78,7 +81,7 @@ class Errands:
         if self.errands.pop(v, None):
             self._actions.end(v)
             self._goals.clear(v)
-            self._fleet[v]["parked"] = v in self._duties.withdrawn
+            self._fleet.parked[v] = v in self._duties.withdrawn
 
     def give_up(self, v: int, now: float) -> None:
         key = v, self.errands[v].vertex
@@ -101,7 +104,7 @@ class Errands:
                 self._charge(v, errand, now)
             elif arrived[v] and errand.charges:
                 self._actions.begin(v, Action(0, CHARGE))
-                self._fleet[v]["parked"] = True
+                self._fleet.parked[v] = True
             elif arrived[v]:
                 self.end(v)
 
@@ -111,7 +114,7 @@ class Errands:
         idle = [v for v in idle if not (v in self.errands and self.errands[v].charges)]
         idle = [v for v in idle if self._goals.can_aim(v)]
         places = self._goals.resting_places()
-        for v in sorted(idle, key=lambda v: self._fleet[v]["battery"]):
+        for v in sorted(idle, key=lambda v: self._fleet.reported[v]["battery"]):
             if not (self._wants_charge(v) and self._seek_charger(v)) and v not in self.errands:
                 self._seek_rest(v, places)
 
@@ -123,22 +126,22 @@ class Errands:
             return f"goes to {place} to {'charge' if errand.charges else 'wait for work'}"
         if v in self.short:
             cure = "waits for a charger" if self._energy.chargers else "the map has no charger"
-            full = self._fleet[v]["battery"] >= FULL
+            full = self._fleet.reported[v]["battery"] >= FULL
             return "" if full else f"has too little charge for the tasks that wait, and {cure}"
         return ""
 
     def _wants_charge(self, v: int) -> bool:
-        level = self._fleet[v]["battery"]
+        level = self._fleet.reported[v]["battery"]
         limit = FULL if v in self.short else min(self._settings.top_up, FULL)
         return self._energy.is_known(v) and level < limit
 
     def _charge(self, v: int, errand: Errand, now: float) -> None:
-        vehicle = self._fleet[v]
+        vehicle = self._fleet.reported[v]
         away = math.dist(self._xy[errand.vertex], (vehicle["x"], vehicle["y"]))
-        result = self._actions.follow(v, away <= vehicle["allowed"], now)
+        result = self._actions.follow(v, away <= self._fleet.allowed[v], now)
         # A vehicle that does no actions may charge all the same, as soon as it stands there.
         charging = vehicle["power"] == Power.CHARGING or self._actions.under_way(v, now)
-        if vehicle["battery"] >= 0.995 or away > vehicle["allowed"] or self._actions.is_lost(v):
+        if vehicle["battery"] >= 0.995 or away > self._fleet.allowed[v] or self._actions.is_lost(v):
             self.end(v)
         elif result is not Result.OPEN or not charging:
             self.give_up(v, now)
@@ -163,7 +166,7 @@ class Errands:
         return True
 
     def _yields(self, holder: int, v: int, desperate: bool) -> bool:
-        has, lacks = self._fleet["battery"][[holder, v]]
+        has, lacks = self._fleet.reported["battery"][[holder, v]]
         if desperate and has >= 2.5 * self._settings.reserve:
             return bool(lacks < has - 2 * _LOWER)
         spare = has >= self._settings.enough and holder not in self.short
@@ -189,12 +192,13 @@ class Errands:
             self._send(v, Errand(min(times, key=times.__getitem__), False))
 
     def _send(self, v: int, errand: Errand) -> None:
-        self.errands[v], self._fleet[v]["dwelling"] = errand, math.inf
+        self.errands[v] = errand
+        self._fleet.restart_dwell(v)
         self.aim(v)
 
     def _times(self, v: int, vertices: list[int]) -> dict[int, float]:
         """Seconds to the nearest of some vertices, of those that are open and not blocked."""
-        goals, vehicle = self._goals, self._fleet[v]
+        goals, vehicle = self._goals, self._fleet.reported[v]
         vertices = [vertex for vertex in vertices if (v, vertex) not in self._barred]
         away = np.hypot(*(self._xy[vertices] - (vehicle["x"], vehicle["y"])).T)
         start, found = self._floor.cells[[goals.start(v)]], dict[int, float]()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from agv_coord.control.fleet import Fleet
 from agv_coord.plan.ladder import Ladder
 from agv_coord.plan.schedule import Schedule
 
@@ -12,7 +13,7 @@ _PATIENCE = 60.0  # s overdue after which a vehicle's delay counts for more, and
 
 
 class Goals:
-    def __init__(self, schedule: Schedule, ladder: Ladder, fleet: np.ndarray, free: bool) -> None:
+    def __init__(self, schedule: Schedule, ladder: Ladder, fleet: Fleet, free: bool) -> None:
         self._schedule, self._ladder, self._fleet, self._free = schedule, ladder, fleet, free
         self._floor, self._changed = schedule.floor, set[int]()
         self.vertex = np.full(len(fleet), -1)  # where each vehicle is bound
@@ -28,11 +29,11 @@ class Goals:
         if not self._schedule.plans[v]["present"]:
             return False
         layer = self._floor.cells["layer"][self._schedule.anchor(v)]
-        return bool(layer == self._floor.layer_of(v, self._fleet[v]["loaded"]))
+        return bool(layer == self._floor.layer_of(v, self._fleet.loaded[v]))
 
     def aim(self, v: int, vertex: int, dwell: float, free: bool = False) -> float:
         """Returns the time that the way there and the dwell would take on an empty floor."""
-        goal = self._floor.cell_of(v, vertex, self._fleet[v]["loaded"])
+        goal = self._floor.cell_of(v, vertex, self._fleet.loaded[v])
         self._note(v, vertex)
         return self._schedule.aim(v, goal, dwell, self._free or free) + dwell
 
@@ -49,7 +50,7 @@ class Goals:
         plans = self._schedule.plans
         there = plans["at"] == plans["goal_step"]
         if np.count_nonzero(there):  # in most ticks nobody is
-            there &= plans["present"] & (self._fleet["dwelling"] < math.inf)
+            there &= plans["present"] & (self._fleet.dwelling < math.inf)
         return there
 
     def done_at(self) -> np.ndarray:
@@ -67,11 +68,14 @@ class Goals:
     def is_occupied(self, vertex: int, v: int, leaving: Sequence[int] = ()) -> bool:
         """Whether a vehicle other than `v`, which the schedule cannot move, stands at a vertex."""
         fleet, place, reach = self._fleet, self._floor.lane_map.vertices[vertex], self._floor.reach
-        near = np.hypot(fleet["x"] - place.x, fleet["y"] - place.y) < reach + reach[v]
-        near &= fleet["level"] == self._floor.lane_map.levels.index(place.level)
-        near &= fleet["parked"] | ~self._schedule.plans["present"]
+        near = (
+            np.hypot(fleet.reported["x"] - place.x, fleet.reported["y"] - place.y)
+            < reach + reach[v]
+        )
+        near &= fleet.reported["level"] == self._floor.lane_map.levels.index(place.level)
+        near &= fleet.parked | ~self._schedule.plans["present"]
         near[[v, *leaving]] = False
-        return bool((near & (fleet["heard"] > fleet["ignored"])).any())
+        return bool((near & fleet.on_floor).any())
 
     def weigh(self, now: float, urgency: np.ndarray) -> None:
         overdue = np.maximum(1.0, (now - self.expected) / _PATIENCE)

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from agv_coord.control.life import is_available
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import Phase, TaskState
 from agv_coord.control.work.duties import Duties
 from agv_coord.control.work.errands import Errands
@@ -22,7 +22,7 @@ _WAITS = "waits: "
 
 class Reasons:
     def __init__(
-        self, floor: Floor, fleet: np.ndarray, queue: TaskQueue, duties: Duties, errands: Errands
+        self, floor: Floor, fleet: Fleet, queue: TaskQueue, duties: Duties, errands: Errands
     ) -> None:
         self._specs, self._fleet, self._queue = floor.specs, fleet, queue
         self._duties, self._errands = duties, errands
@@ -38,7 +38,7 @@ class Reasons:
 
     def review(self, now: float, why_stuck: Callable[[int, float], str]) -> None:
         fleet = self._fleet
-        able = is_available(fleet) | (fleet["acting"] & (now - fleet["heard"] < _GRACE))
+        able = fleet.available | (fleet.acting & (now - fleet.reported["heard"] < _GRACE))
         self._seen = np.where(able, now, np.minimum(self._seen, now))
         away = set(np.flatnonzero(now - self._seen > _GRACE).tolist()) | self._duties.withdrawn
         away |= {v for v in self._errands.errands if self._errands.is_charging(v)}

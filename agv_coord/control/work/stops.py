@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import DROP, PICK, WAIT, Phase, Stop, TaskState
 from agv_coord.control.work.actions import Actions, Result
 from agv_coord.control.work.duties import Duties
@@ -26,7 +27,7 @@ class Stops:
     def __init__(
         self,
         floor: Floor,
-        fleet: np.ndarray,
+        fleet: Fleet,
         queue: TaskQueue,
         duties: Duties,
         goals: Goals,
@@ -89,7 +90,7 @@ class Stops:
         """Set off for the next stop."""
         usual = {"phase": Phase.ACTIVE, "reason": "", "needs_operator": False}
         self._queue.update(self._duties.active[v], **usual | fields)
-        self._fleet[v]["dwelling"] = math.inf
+        self._fleet.restart_dwell(v)
         self._untimed.add(v)
         self.aim(v)
 
@@ -116,12 +117,12 @@ class Stops:
     def update(self, now: float, paused: bool) -> None:
         """Begin and end the stops at which vehicles stand."""
         arrived = self._goals.arrived()
-        if np.count_nonzero(self._fleet["cargo"] != self._cargo):
+        if np.count_nonzero(self._fleet.reported["cargo"] != self._cargo):
             self._follow_cargo()
         if np.count_nonzero(arrived):
             for v in np.flatnonzero(arrived & self._bound).tolist():
                 self._arrive(v, now, paused)
-            over = arrived & (now >= self._fleet["dwelling"] + self._dwell - 1e-9)
+            over = arrived & (now >= self._fleet.dwelling + self._dwell - 1e-9)
             for v in np.flatnonzero(over).tolist():
                 self.finish(v, now)
         for v in list(self._acting):
@@ -187,7 +188,7 @@ class Stops:
 
     def forget_action(self, v: int) -> None:
         """Whatever became of the stop's action, the next try is a new one."""
-        cargo = self._fleet[v]["cargo"]
+        cargo = self._fleet.reported[v]["cargo"]
         loaded = self._duties[v].loaded if cargo == Cargo.UNKNOWN else cargo == Cargo.LOADED
         if self.stop(v).action == PICK and loaded and not self._duties[v].loaded:
             self._queue.update(self._duties.active[v], loaded=True)
@@ -195,13 +196,13 @@ class Stops:
 
     def show(self, v: int) -> None:
         """Tell the controller whether a vehicle counts as loaded, and whether it must stay."""
-        duty, vehicle = self._duties[v], self._fleet[v]
+        duty = self._duties[v]
         state = self.state(v) if duty.task else None
         # The outline grows during a pick, so the room for it is taken beforehand.
         picking = state and v in self._acting and self.stop(v).action == PICK
-        vehicle["loaded"] = duty.loaded or bool(picking)
+        self._fleet.reshape(v, duty.loaded or bool(picking))
         stays = state.needs_operator or v in self.overrun if state else duty.out_of_service
-        vehicle["parked"] = duty.held or stays
+        self._fleet.parked[v] = duty.held or stays
 
     def _free(self, v: int) -> None:
         self._leave_stop(v, task="", redirected=False)
@@ -307,22 +308,24 @@ class Stops:
 
     def _follow_cargo(self) -> None:
         """A load may be put on or taken off by hand. A task's own stays until it is dropped."""
-        cargo = self._fleet["cargo"]
+        cargo = self._fleet.reported["cargo"]
         for v in np.flatnonzero(cargo != self._cargo).tolist():
             owned = v in self._duties.active and self.state(v).loaded
             if cargo[v] != Cargo.UNKNOWN and v not in self._acting and not owned:
                 self._duties.update(v, loaded=bool(cargo[v] == Cargo.LOADED))
                 self.freed = True
-                if self._duties[v].loaded != self._fleet[v]["loaded"]:
+                if self._duties[v].loaded != self._fleet.loaded[v]:
                     self.show(v)
         self._cargo[:] = cargo
 
     def _is_at(self, v: int, place: str) -> bool:
-        lane_map, vehicle = self._floor.lane_map, self._fleet[v]
+        lane_map, vehicle = self._floor.lane_map, self._fleet.reported[v]
         if place not in lane_map.index:
             return False
         vertex = lane_map.vertices[lane_map.index[place]]
-        return math.hypot(vertex.x - vehicle["x"], vertex.y - vehicle["y"]) <= vehicle["allowed"]
+        return (
+            math.hypot(vertex.x - vehicle["x"], vertex.y - vehicle["y"]) <= self._fleet.allowed[v]
+        )
 
     def _action(self, v: int) -> Action:
         state, stop = self.state(v), self.stop(v)

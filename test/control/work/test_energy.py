@@ -5,7 +5,7 @@ import pytest
 from jobs import go, marked
 from runs import LINE, Run, scenario
 
-from agv_coord.control.fleet import new_fleet
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import Stop
 from agv_coord.control.work.energy import Energy
 from agv_coord.control.work.travel import Travel
@@ -18,8 +18,8 @@ FLOOR = marked(LINE, charger="A")
 
 def energy_of(battery):
     floor = Floor(FLOOR, [VehicleSpec("1", battery=battery)])
-    fleet = new_fleet(floor.specs, [0])
-    return Energy(floor, fleet, Travel(floor), 0.2), fleet[0]
+    fleet = Fleet(floor)
+    return Energy(floor, fleet, Travel(floor), 0.2), fleet.reported[0]
 
 
 def test_a_vehicle_that_reports_no_battery_has_enough():

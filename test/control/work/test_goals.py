@@ -6,14 +6,14 @@ import pytest
 from runs import LINE
 from schedules import serve, standing
 
-from agv_coord.control.fleet import new_fleet
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.work.goals import Goals
 from agv_coord.plan.ladder import Ladder
 
 
 def goals_for(*starts):
     schedule = standing(LINE, *starts)
-    fleet = new_fleet(schedule.floor.specs, schedule.floor.levels)
+    fleet = Fleet(schedule.floor)
     return schedule, Goals(schedule, Ladder(schedule, Counter()), fleet, free=False)
 
 

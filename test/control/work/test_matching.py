@@ -3,7 +3,7 @@ import math
 from jobs import carry, go
 from runs import LINE
 
-from agv_coord.control.fleet import new_fleet
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import TaskState
 from agv_coord.control.work.energy import Energy
 from agv_coord.control.work.matching import Matcher, Offer
@@ -15,7 +15,7 @@ FLOOR = Floor(LINE, [VehicleSpec("1"), VehicleSpec("2")])
 
 
 def matcher(*closed):
-    travel, fleet = Travel(FLOOR), new_fleet(FLOOR.specs, [0, 0])
+    travel, fleet = Travel(FLOOR), Fleet(FLOOR)
     return Matcher(FLOOR, travel, Energy(FLOOR, fleet, travel, 0.2), frozenset(closed))
 
 
