@@ -22,8 +22,9 @@ LAYERS = (
         "plan",
         "decide",
         "control",
+        "accounts",
     ),
-    *("rehearsal", "links", "sim", "report", "api", "nodes", "cli"),
+    *("rehearsal", "links", "sim", "report", "study", "api", "nodes", "cli"),
 )
 ROS = re.compile(
     r"(rclpy|launch|launch_ros|(ament|rosidl|tf2)_\w+|\w+_(msgs|srvs|interfaces)"

@@ -20,6 +20,7 @@ from agv_coord.control.restrictions import Mark, Restrictions
 from agv_coord.control.status import Trouble, VehicleStatus
 from agv_coord.control.stretch import NO_POINTS
 from agv_coord.control.tasks import Task, TaskState
+from agv_coord.control.time_use import Spent, TimeUse
 from agv_coord.control.unscheduled.supervisor import Supervisor
 from agv_coord.control.work.dispatcher import Dispatcher
 from agv_coord.control.work.settings import WorkSettings
@@ -28,7 +29,7 @@ from agv_coord.errors import InputError, RequestError
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
-from agv_coord.protocol.vehicles import HEAD, POINT, Authorities, Authority
+from agv_coord.protocol.vehicles import HEAD, POINT, Authorities, Authority, Power
 
 ROUTINGS = ("fixed", "adaptive")
 LOOKAHEAD = 1.5  # s of driving that a grant covers beyond the braking distance
@@ -81,6 +82,7 @@ class Controller:
         self._recovery = journal and Recovery(journal, floor, fleet, supervisor, self._restrictions)
         parts = supervisor, self.work, self._restrictions, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
+        self._time_use = TimeUse(schedule, self.work, self._gates)
         self._findings = np.zeros(len(fleet), np.int8)
         self._standing: set[int] = set()  # those that are told to stand, with their grants
         self._removed: set[int] = set()  # those that are told to stop, with none
@@ -117,6 +119,11 @@ class Controller:
         """Whether nothing more will happen unless something changes from outside."""
         quiet = self._planning.at_rest and not self.work.busy and self.devices.at_rest
         return quiet and self._supervisor.at_rest(self._now)
+
+    @property
+    def charges(self) -> np.ndarray:
+        """Each vehicle's share of a full battery, or NaN."""
+        return np.where(self._fleet["power"] == int(Power.UNKNOWN), np.nan, self._fleet["battery"])
 
     @property
     def job_time(self) -> float:
@@ -237,6 +244,10 @@ class Controller:
     def activities(self, now: float) -> tuple[np.ndarray, np.ndarray]:
         """Each vehicle's `Activity`, and the vehicle that it waits for or -1."""
         return self._explainer.activities(now, self.paused)
+
+    def time_use(self, now: float) -> list[Spent]:
+        """What each vehicle's time is going into, and the cause if it is lost."""
+        return self._time_use.read(*self.activities(now), self._fleet)
 
     def status(self, now: float, vehicles: Iterable[int] | None = None) -> list[VehicleStatus]:
         everyone = range(len(self._fleet))

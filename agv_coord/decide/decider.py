@@ -1,5 +1,6 @@
 """Turns a snapshot and its conflicts into a proposal, on its own copies of the schedule."""
 
+import logging
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -8,13 +9,15 @@ import numpy as np
 
 from agv_coord.decide.conflicts import ConflictKind
 from agv_coord.decide.decision import LEAST_GAIN, Decision, list_yields
-from agv_coord.decide.policies import find_policy
+from agv_coord.decide.policies import Policy, find_policy, is_built_in
 from agv_coord.decide.problem import Problem
 from agv_coord.decide.refine import refine
 from agv_coord.decide.settings import Settings
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
+
+_log = logging.getLogger(__name__)
 
 # A decision is followed by another at once if it saves this much for each second that a vehicle at
 # work still waits on average.
@@ -25,12 +28,17 @@ _USUAL_ROUTE = 64  # steps
 
 class Decider:
     def __init__(
-        self, floor: Floor, policy: str = "refined", settings: Settings | None = None, seed: int = 0
+        self,
+        floor: Floor,
+        policy: str | Policy = "refined",
+        settings: Settings | None = None,
+        seed: int = 0,
     ) -> None:
         self._policy, self._settings = find_policy(policy), settings or Settings()
         if self._policy.refine:  # refinement gains more in the same time, so it gets most of it
             iterations = round(self._settings.iterations * self._settings.swarm_share)
             self._settings = replace(self._settings, iterations=iterations)
+        self.failures = 0  # of a user's policy
         self._rng = np.random.default_rng(seed)
         self._schedules = [Schedule(floor) for _ in range(self._settings.threads)]
         self._pool = ThreadPoolExecutor(self._settings.threads)
@@ -55,9 +63,7 @@ class Decider:
         problem = self.pose(snapshot, conflicts, deadline)
         bits: np.ndarray = problem.current
         if len(bits) and problem.present_cost >= LEAST_GAIN:
-            bits = np.asarray(self._policy.choose(problem))
-            if bits.shape != problem.current.shape or not ((bits == 0) | (bits == 1)).all():
-                raise ValueError("a policy must return one bit for each conflict")
+            bits = self._choose(problem)
         if not problem.apply(bits):
             schedule.load(snapshot)
         if self._policy.refine:
@@ -67,6 +73,22 @@ class Decider:
             effort = {"rounds": int(settings.rounds * scale), "work": int(settings.work * scale)}
             refine(schedule.state, conflicts, replace(settings, **effort), seed, deadline)
         return self._propose(snapshot)
+
+    def _choose(self, problem: Problem) -> np.ndarray:
+        """Where a user's policy fails, the order stays as it is."""
+        current = problem.current.copy()
+        try:
+            bits = np.asarray(self._policy.choose(problem))
+            if bits.shape != current.shape or not ((bits == 0) | (bits == 1)).all():
+                raise ValueError("a policy must return one bit for each conflict")
+        except Exception:
+            if is_built_in(self._policy):
+                raise
+            if not self.failures:
+                _log.warning("the policy has failed, so the order stays as it is", exc_info=True)
+            self.failures += 1
+            return current
+        return bits
 
     def _propose(self, snapshot: Snapshot) -> Decision:
         schedule, old = self._schedules[0], snapshot.plans

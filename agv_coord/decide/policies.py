@@ -53,7 +53,13 @@ def policy_names() -> list[str]:
     return list(dict.fromkeys([*_BUILT_IN, *sorted(entry_points(group=_GROUP).names)]))
 
 
-def find_policy(name: str) -> Policy:
+def is_built_in(policy: Policy) -> bool:
+    return policy in _BUILT_IN.values()
+
+
+def find_policy(name: str | Policy) -> Policy:
+    if isinstance(name, Policy):
+        return name
     if name in _BUILT_IN:
         return _BUILT_IN[name]
     for point in entry_points(group=_GROUP, name=name):

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 
 from agv_coord.control.tasks import Task
 from agv_coord.control.work.settings import WorkSettings
 from agv_coord.lanes.graph import LaneMap, Point
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.demand import Flow
 
 
 class EventKind(str, Enum):
@@ -73,6 +75,11 @@ class Stream:
     goals: tuple[str, ...] = ()  # empty: any vertex that vehicles can reach and leave
     carry: bool = False  # each is a pick and a drop, of random length with the mean `dwell`
     failures: float = 0.0  # the share of those actions whose first attempt fails
+    flows: tuple[Flow, ...] = ()  # loads to pick and drop, in place of `goals` and `interval`
+
+    @cached_property
+    def mean_interval(self) -> float:
+        return 3600 / sum(flow.per_hour for flow in self.flows) if self.flows else self.interval
 
 
 @dataclass(frozen=True)

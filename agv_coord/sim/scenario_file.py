@@ -18,6 +18,8 @@ from agv_coord.lanes.formats.recognise import parse
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.vehicle_keys import SPEC_KEYS, spec_settings, vehicles_by_id
+from agv_coord.sim.demand import Flows, listed_flows, places_of, read_flows
+from agv_coord.sim.physics.separation import overlapping
 from agv_coord.sim.scenario import EventKind, Outcome, Radio, Scenario, Stream
 from agv_coord.sim.script.event_keys import read_event
 
@@ -52,6 +54,7 @@ def read_scenario(document: Field, options: MapOptions) -> Scenario:
         specs.append(spec := _spec(defaults, vehicle, lane_map, name in joining))
         usual = defaults.read("heading", Field.angle, usual_heading(lane_map, spec, start))
         headings |= {name: angle} if (angle := vehicle.read("heading", Field.angle, usual)) else {}
+    _check_room(vehicles, specs, headings, lane_map)
     tasks, outcomes = _tasks(document, vehicles, TaskReader(lane_map, specs, ["at"], _OUTCOME_KEYS))
     return Scenario(
         lane_map,
@@ -103,6 +106,21 @@ def _starts(vehicles: dict[str, Field], lane_map: LaneMap, joining: set[str]) ->
     return tuple(starts)
 
 
+def _check_room(
+    vehicles: dict[str, Field],
+    specs: list[VehicleSpec],
+    headings: dict[str, float],
+    lane_map: LaneMap,
+) -> None:
+    specs = [spec for spec in specs if not spec.absent]
+    starts = [lane_map.vertices[lane_map.index[vehicles[s.id]["start"].name()]] for s in specs]
+    poses = [(at.x, at.y, headings.get(s.id, 0.0)) for s, at in zip(specs, starts, strict=True)]
+    for a, b in overlapping(specs, poses):
+        both = f"vehicles {quote(specs[a].id)} and {quote(specs[b].id)}"
+        places = f"{quote(starts[a].name)} and {quote(starts[b].name)}"
+        raise vehicles[specs[b].id]["start"].error(f"{both} overlap on their starts, {places}")
+
+
 def _tasks(
     document: Field, vehicles: dict[str, Field], reader: TaskReader
 ) -> tuple[dict[str, tuple[float, Task]], dict[tuple[str, int], Outcome]]:
@@ -133,9 +151,12 @@ def _outcomes(task: Task, fields: list[Field]) -> Iterator[tuple[tuple[str, int]
 
 
 def _stream(field: Field, lane_map: LaneMap) -> Stream:
-    field.only("count", "interval", "dwell", "goals", "carry", "failures")
-    if "failures" in field and not field.read("carry", Field.flag, False):
-        raise field["failures"].error("needs `carry: true`, since only actions fail")
+    field.only("count", "interval", "dwell", "goals", "carry", "failures", "flows")
+    for key in ("interval", "goals"):
+        if key in field and "flows" in field:
+            raise field[key].error("cannot go with `flows`, which say where and how often")
+    if "failures" in field and not ("flows" in field or field.read("carry", Field.flag, False)):
+        raise field["failures"].error("needs `carry: true` or `flows`, since only actions fail")
     return Stream(
         field["count"].integer(0, limits.TASKS),
         field.read("interval", Field.non_negative, 0.0),
@@ -143,7 +164,14 @@ def _stream(field: Field, lane_map: LaneMap) -> Stream:
         tuple(goal.among(lane_map.index, "vertex") for goal in field.optional("goals").items()),
         field.read("carry", Field.flag, False),
         field.read("failures", lambda share: share.number(0, 1), 0.0),
+        field.read("flows", lambda flows: _flows(flows, lane_map).flows, ()),
     )
+
+
+def _flows(field: Field, lane_map: LaneMap) -> Flows:
+    if isinstance(field.value, list):
+        return listed_flows(field, places_of(lane_map))
+    return read_flows(field.existing_path(), places_of(lane_map))
 
 
 def _work(field: Field) -> WorkSettings:

@@ -9,7 +9,7 @@ from agv_coord.control.tasks import Task
 from agv_coord.files.yaml_file import flow, typed_flow
 from agv_coord.lanes.formats import native
 from agv_coord.lanes.vehicle import VehicleSpec
-from agv_coord.sim.scenario import Scenario
+from agv_coord.sim.scenario import Scenario, Stream
 from agv_coord.sim.scenario_file import usual_heading
 from agv_coord.sim.script.event_keys import event_keys
 
@@ -33,13 +33,18 @@ def dumps(scenario: Scenario) -> str:
     lines += _listing("tasks", [_task(scenario, at, task) for at, task in others])
     lines += _listing("events", [event_keys(event) for event in scenario.events])
     rest: Keys = {
-        "stream": scenario.stream and {"count": 0} | _changed(scenario.stream),
+        "stream": scenario.stream and _stream(scenario.stream),
         "radio": _changed(scenario.radio),
         "work": _changed(scenario.work),
     }
     times = {"retry_after": scenario.retry_after, "time_limit": scenario.time_limit}
     rest = _set(rest) | {key: time for key, time in times.items() if math.isfinite(time)}
     return "\n".join([*lines, *(f"{key}: {flow(value)}" for key, value in rest.items()), ""])
+
+
+def _stream(stream: Stream) -> Keys:
+    flows = [{"from": start, "to": end, "per_hour": rate} for start, end, rate in stream.flows]
+    return {"count": 0} | _changed(stream) | _set({"flows": flows})
 
 
 def _changed(record: Any) -> Keys:

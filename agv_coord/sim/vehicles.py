@@ -55,6 +55,9 @@ class SimFleet:
         motion.fill_reports(self._vehicles, reports)
         return reports
 
+    def lose_reports(self, count: int) -> None:
+        self._vehicles["counter"] += count
+
     def stall(self, vehicle: int, stalled: bool) -> None:
         self._vehicles["stalled"][vehicle] = stalled
 

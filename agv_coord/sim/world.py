@@ -13,7 +13,7 @@ from agv_coord.errors import RequestError
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.protocol.vehicles import Authorities
-from agv_coord.sim.metrics import Metrics
+from agv_coord.sim.metrics import MOST_LISTED, Metrics
 from agv_coord.sim.physics.devices import SimDevices
 from agv_coord.sim.physics.separation import Bodies, Separation
 from agv_coord.sim.scenario import Event, EventKind, Outcome, Scenario, Stream
@@ -40,7 +40,8 @@ class World:
         self.log: deque[tuple[float, str, str, str, str]] = deque(maxlen=_LOG)  # as `--events`
         self.bodies = Bodies(specs, self.fleet)
         self.separation = Separation(self.bodies, self.fleet)
-        self.separation.sample(self.present)
+        self._contacts: dict[tuple[int, int], dict[str, Any]] = {}  # the first of each pair
+        self._measure()
         self.devices = SimDevices(scenario.lane_map, self.fleet, self.bodies, self._log_device)
         self._index = {spec.id: v for v, spec in enumerate(specs)}
         self._metrics, self._rng = Metrics(self.separation), np.random.default_rng([seed, 0])
@@ -52,21 +53,26 @@ class World:
         stream = scenario.stream
         self._stream = draw_tasks(scenario, stream, self._rng) if stream else iter(())
         self._undrawn, self._next_draw = stream.count if stream else 0, 0.0
-        self._total = len(scenario.tasks) + self._undrawn
 
     @property
     def finished(self) -> bool:
         """Whether every task has ended, or time is up."""
-        ended = self._metrics.done + self._metrics.cancelled + len(self._refused)
-        return ended == self._total or self.now >= self.scenario.time_limit - 1e-9
+        return bool(self._ending())
 
     @property
     def uneventful(self) -> bool:
         """Whether nothing more will come due by itself."""
+        return self.next_event == math.inf
+
+    @property
+    def next_event(self) -> float:
+        """When something next happens by itself, the time limit aside."""
+        if self.fleet.actions.busy or self.devices.busy or self._operator.busy:
+            return self.now
         stream = self.scenario.stream
         drawing = stream and self._undrawn and self._may_draw(stream, math.inf)
-        busy = self.fleet.actions.busy or self.devices.busy or self._operator.busy
-        return not (self._agenda or drawing or busy)
+        listed = self._agenda[0][0] if self._agenda else math.inf
+        return min(listed, self._next_draw if drawing else math.inf)
 
     def play(self, console: Console) -> None:
         """Make happen what is due. Nothing is known to the controller before its time."""
@@ -79,7 +85,7 @@ class World:
         stream = self.scenario.stream
         while stream and self._undrawn and self._may_draw(stream, self.now):
             self._undrawn -= 1
-            self._next_draw += self._rng.exponential(stream.interval)
+            self._next_draw += self._rng.exponential(stream.mean_interval)
             self._submit(console, *next(self._stream))
         self._operator.attend(console, self.now, self._doubtful)
 
@@ -88,7 +94,12 @@ class World:
         self.fleet.step(dt)
         if self.devices:
             self.devices.step(dt, self.present)
-        self.separation.sample(self.present)
+        self._measure()
+
+    def skip(self, ticks: int, dt: float) -> None:
+        """Pass over ticks in which nothing moves. Their reports count as lost."""
+        self.now = round(self.now + ticks * dt, 9)
+        self.fleet.lose_reports(ticks)
 
     def note(self, state: TaskState) -> None:
         """Hear of a task's state. Repeats, and other people's tasks, change nothing."""
@@ -107,13 +118,33 @@ class World:
             self._refused[task_id] = f"it was refused: {cause}"
 
     def summary(self) -> dict[str, Any]:
-        summary = {"tasks_total": self._total, **self._metrics.summary(self.now)}
-        summary["tasks_undone"] = self._total - summary["tasks_done"] - summary["tasks_cancelled"]
+        summary = {"tasks_total": self.scenario.task_count, **self._metrics.summary(self.now)}
+        summary["tasks_undone"] = (
+            self.scenario.task_count - summary["tasks_done"] - summary["tasks_cancelled"]
+        )
         if devices := self.devices:
             rides = {"lift_rides": devices.rides, "empty_rides": devices.empty_rides}
             summary |= {"trespasses": devices.trespasses} | rides
         held = {task: why for task, why in self.open.items() if why}
-        return summary | {"held": self._refused | held}
+        summary["first_contacts"] = list(self._contacts.values())
+        return summary | {"held": self._refused | held, "ended": self._ending() or "stuck"}
+
+    def _ending(self) -> str:
+        ended = self._metrics.done + self._metrics.cancelled + len(self._refused)
+        if ended == self.scenario.task_count:
+            return "finished"
+        return "time_limit" if self.now >= self.scenario.time_limit - 1e-9 else ""
+
+    def _measure(self) -> None:
+        self.separation.sample(self.present)
+        for pair in self.separation.touching:
+            if pair not in self._contacts and len(self._contacts) < MOST_LISTED:
+                x, y, _ = self.fleet.poses[list(pair)].mean(axis=0).round(2).tolist()
+                lane_map = self.scenario.lane_map
+                place = lane_map.nearest(x, y, lane_map.levels[self.fleet.levels[pair[0]] - 1])
+                names = [self.scenario.vehicles[v].id for v in pair]
+                where = {"place": place.name, "x": x, "y": y}
+                self._contacts[pair] = {"vehicles": names, "time": self.now, **where}
 
     def _log_stop(self, task: str, stop: int, vehicle: str) -> None:
         self.log.append((self.now, "stop", task, str(stop), vehicle))
@@ -130,7 +161,9 @@ class World:
             self.refuse(task.id, str(error))
 
     def _may_draw(self, stream: Stream, now: float) -> bool:
-        return now >= self._next_draw if stream.interval else len(self.open) < self.present.sum()
+        return (
+            now >= self._next_draw if stream.mean_interval else len(self.open) < self.present.sum()
+        )
 
     def _going_on(self, kind: EventKind, names: Iterable[str]) -> list[Event]:
         return [e for e in self._lasting if e.kind is kind and set(e.names) == set(names)]

@@ -6,6 +6,7 @@ from deciding import SETTINGS, decide, pose
 from runs import CROSS, lane_map, scenario
 
 from agv_coord.control.tasks import Stop, Task
+from agv_coord.decide.policies import Policy
 from agv_coord.decide.settings import Settings
 from agv_coord.sim.engine import simulate
 from agv_coord.sim.generate import standard_scenario
@@ -42,3 +43,10 @@ def test_a_large_fleet_is_ordered_one_cluster_at_a_time():
     settings = replace(SETTINGS, cluster=8)
     problem = pose(standard_scenario(30, 0), settings)
     assert 2 <= len(problem.vehicles) <= 8 and len(problem.conflicts) >= len(problem.vehicles) - 1
+
+
+@pytest.mark.parametrize("choose", [lambda problem: 1 / 0, lambda problem: [2]])
+def test_a_policy_that_fails_costs_only_time_and_is_told_of_once(choose, caplog):
+    summary = simulate(standard_scenario(30, 0), Policy(choose), "fixed")
+    assert (summary["tasks_undone"], summary["contacts"]) == (0, 0)
+    assert caplog.text.count("the policy has failed") == 1

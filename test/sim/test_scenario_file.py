@@ -8,6 +8,7 @@ from agv_coord.files import limits
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.sim.scenario import Event, EventKind, Outcome, Radio, Stream
 from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.scenario_writer import dumps
 
 
 def test_every_key_is_read():
@@ -122,3 +123,28 @@ def test_mistakes_are_explained(tmp_path, old, new, message):
 def test_the_number_of_vehicles_is_limited(monkeypatch):
     monkeypatch.setattr(limits, "VEHICLES", 2)
     assert "at most 2 are allowed" in refusal(load_scenario, FOLDER / "shift.yaml")
+
+
+PAIR = """format: 1
+map: {vertices: {A: [0, 0], B: [1.5, 0.6]}, lanes: [{from: A, to: B}]}
+vehicles: [{id: ant, start: A}, {id: bee, start: B}]
+"""
+
+
+@pytest.mark.parametrize(
+    "body", ["radius: 0.9", "footprint: [[0.6, 0.5], [0.6, -0.5], [-1.4, -0.5], [-1.4, 0.5]]"]
+)
+def test_bodies_that_overlap_on_their_starts_are_refused(tmp_path, body):
+    (path := tmp_path / "s.yaml").write_text(f"{PAIR}vehicle: {{{body}}}")
+    assert "vehicles 'ant' and 'bee' overlap on their starts" in refusal(load_scenario, path)
+
+
+def test_a_streams_flows_are_a_file_or_a_list_and_are_written_back(tmp_path):
+    (tmp_path / "f.csv").write_text("from,to,per_hour\nA,B,6")
+    (path := tmp_path / "s.yaml").write_text(PAIR + "stream: {count: 3, flows: f.csv}")
+    read = load_scenario(path)
+    assert read.stream == Stream(3, flows=(("A", "B", 6),)) and read.stream.mean_interval == 600
+    path.write_text(dumps(read))
+    assert load_scenario(path) == read
+    path.write_text(PAIR + "stream: {count: 3, flows: f.csv, interval: 5}")
+    assert "interval: cannot go with `flows`" in refusal(load_scenario, path)

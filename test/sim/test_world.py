@@ -3,6 +3,7 @@ from types import SimpleNamespace
 from runs import LINE, event, scenario
 
 from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.sim.metrics import describe
 from agv_coord.sim.scenario import Stream
 from agv_coord.sim.world import World
 
@@ -48,3 +49,12 @@ def test_a_stream_with_no_interval_keeps_one_task_open_for_each_vehicle_until_it
 
     world = World(scenario(LINE, "A", "B", stream=Stream(4)))
     assert each_second(world, 4, finish_one) == [2, 2, 2, 1] and world.finished
+
+
+def test_a_contact_is_named_once_with_its_pair_time_and_place():
+    world = World(scenario(LINE, "A", "B", "C", events=[event(2, "push", "3", point=(10.5, 0))]))
+    each_second(world, 5, len)
+    summary = world.summary()
+    first = {"vehicles": ["2", "3"], "time": 3, "place": "B", "x": 10.25, "y": 0}
+    assert (summary["contacts"], summary["first_contacts"]) == (3, [first])
+    assert "vehicles 2 and 3 touched at 3.0 s, near B" in describe(summary)

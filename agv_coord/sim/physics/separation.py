@@ -15,6 +15,27 @@ _TOUCH = 1e-3  # m of overlap between circles that count as a contact
 _BODY = record(radius="f8", circle="?")  # the radius holds it, loaded or not
 
 
+def body_at(
+    spec: VehicleSpec, pose: Sequence[float], loaded: bool = False
+) -> tuple[shapely.Geometry, float]:
+    x, y, heading = pose
+    if not (outline := (loaded and spec.loaded_footprint) or spec.footprint):
+        return shapely.Point(x, y), spec.radius
+    cos, sin = math.cos(heading), math.sin(heading)
+    corners = [(x + cos * a - sin * b, y + sin * a + cos * b) for a, b in outline]
+    return shapely.polygons(corners), 0.0
+
+
+def overlapping(
+    specs: Sequence[VehicleSpec], poses: Sequence[Sequence[float]]
+) -> list[tuple[int, int]]:
+    """The pairs of empty vehicles that overlap, each on its own `level`."""
+    bodies = [body_at(spec, pose) for spec, pose in zip(specs, poses, strict=True)]
+    shapes = [shape.buffer(more - _TOUCH / 2, 32) for shape, more in bodies]
+    pairs = shapely.STRtree(shapes).query(shapes, "intersects").T.tolist() if shapes else []
+    return sorted((a, b) for a, b in pairs if a < b and specs[a].level == specs[b].level)
+
+
 class Bodies:
     """The fleet's outlines where they are now."""
 
@@ -24,13 +45,8 @@ class Bodies:
 
     def shape(self, v: int) -> tuple[shapely.Geometry, float]:
         """A point or a polygon, and by how much the body reaches beyond it."""
-        spec, (x, y, heading) = self._specs[v], self._fleet.poses[v].tolist()
         loaded = self._fleet.cargo[v] == Cargo.LOADED
-        if not (outline := (loaded and spec.loaded_footprint) or spec.footprint):
-            return shapely.Point(x, y), spec.radius
-        cos, sin = math.cos(heading), math.sin(heading)
-        corners = [(x + cos * a - sin * b, y + sin * a + cos * b) for a, b in outline]
-        return shapely.polygons(corners), 0.0
+        return body_at(self._specs[v], self._fleet.poses[v].tolist(), loaded)
 
     def gap(self, a: int, b: int) -> float:
         """The air between two vehicles. Polygons that overlap have 0."""
@@ -45,19 +61,22 @@ class Separation:
         self._pairs = np.zeros((16, 2), np.int64)
         self.least = np.full(2, math.inf)  # between centres, and between bodies
         self.contacts = 0  # samples of a pair that overlap
+        self.touching: list[tuple[int, int]] = []  # those of the last sample
 
     def sample(self, present: np.ndarray) -> None:
         fleet = self._fleet
         # A copy, since a view has another type for Numba when the fleet has only one vehicle.
         scene = fleet.poses, fleet.levels.copy(), present, self._bodies.bounds
-        contacts, count = _sweep(*scene, self._order, self.least, self._pairs)
+        count = _sweep(*scene, self._order, self.least, self._pairs)
         if count > len(self._pairs):
             self._pairs = np.zeros((2 * count, 2), np.int64)
-            contacts, count = _sweep(*scene, self._order, self.least, self._pairs)
-        self.contacts += contacts
+            count = _sweep(*scene, self._order, self.least, self._pairs)
+        self.touching = []
         for a, b in self._pairs[:count].tolist():
             air = self._bodies.gap(a, b)
-            self.least[1], self.contacts = min(self.least[1], air), self.contacts + (air <= 0)
+            self.least[1] = min(self.least[1], air)
+            self.touching += [(min(a, b), max(a, b))] * (air <= 0)
+        self.contacts += len(self.touching)
 
 
 def _bound(spec: VehicleSpec) -> tuple[float, bool]:
@@ -74,11 +93,11 @@ def _sweep(
     order: np.ndarray,
     least: np.ndarray,
     pairs: np.ndarray,
-) -> tuple[int, int]:
-    """Lower the least distances and count the overlaps, looking only at pairs near along x.
+) -> int:
+    """Lower the least distances, looking only at pairs near along x.
 
-    A pair whose outlines may matter is left to the caller: in `pairs`, as far as there is room,
-    and counted second.
+    A pair that overlaps, or whose outlines may matter, is counted and left to the caller: in
+    `pairs`, as far as there is room.
     """
     widest = 0.0
     for i in range(len(order)):
@@ -86,7 +105,7 @@ def _sweep(
         while j and poses[order[j - 1], 0] > poses[v, 0]:
             order[j], j = order[j - 1], j - 1
         order[j] = v
-    contacts = count = 0
+    count = 0
     for i in range(len(order)):
         a = order[i]
         for b in order[i + 1 :]:
@@ -97,10 +116,9 @@ def _sweep(
                 continue
             distance = math.sqrt(dx * dx + (poses[b, 1] - poses[a, 1]) ** 2)
             air, least[0] = distance - bodies[a].radius - bodies[b].radius, min(least[0], distance)
-            if bodies[a].circle and bodies[b].circle:
+            if bodies[a].circle and bodies[b].circle and air >= -_TOUCH:
                 least[1] = min(least[1], air)
-                contacts += air < -_TOUCH
             elif air <= max(least[1], 0.0):
                 pairs[count % len(pairs), 0], pairs[count % len(pairs), 1] = a, b
                 count += 1
-    return contacts, count
+    return count

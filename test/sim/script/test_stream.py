@@ -5,7 +5,9 @@ import pytest
 from runs import LINE, lane_map, scenario
 
 from agv_coord.control.tasks import Stop, Task
+from agv_coord.lanes.graph import Load
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.demand import Flow
 from agv_coord.sim.scenario import Stream
 from agv_coord.sim.script.stream import draw_tasks, stopping_places
 
@@ -40,3 +42,25 @@ def test_a_carry_is_a_pick_and_a_drop_with_the_given_mean_and_failures():
     assert {task.stops for task, _ in tasks} == {(Stop("C", 4, "pick"), Stop("C", 4, "drop"))}
     outcomes = [(each.takes, each.fails) for _, both in tasks for each in both]
     assert np.mean(outcomes, axis=0) == pytest.approx([4, 0.25], rel=0.15)
+
+
+def ways(run, stream, count=200):
+    return ["".join(stop.vertex for stop in task.stops) for task, _ in drawn(run, stream, count)]
+
+
+def test_a_load_is_carried_only_where_one_vehicle_can_take_it():
+    islands = scenario(lane_map(PLACES, "A-B C-D"), "A", "C")
+    assert {"".join(sorted(way)) for way in ways(islands, Stream(1, carry=True))} == {
+        *("AA", "AB", "BB", "CC", "CD", "DD")
+    }
+    assert set(ways(islands, Stream(1, goals=("B", "E")))) == {"B"}
+    no_loads = scenario(lane_map(PLACES, ["A-B", ("B-C", {"load": Load.EMPTY})]), "A")
+    assert set(ways(no_loads, Stream(1, goals=("A", "C"), carry=True))) == {"AA", "CC"}
+
+
+def test_flows_are_drawn_by_their_rates_and_handled_in_the_time_given():
+    stream = Stream(1, dwell=7, flows=(Flow("A", "B", 30), Flow("C", "A", 10)))
+    assert ways(scenario(LINE, "A"), stream, 1000).count("AB") == pytest.approx(750, abs=40)
+    ((task, outcomes),) = drawn(scenario(LINE, "A"), stream, 1)
+    assert [stop.action for stop in task.stops] == ["pick", "drop"]
+    assert [outcome.takes for outcome in outcomes] == [7, 7]

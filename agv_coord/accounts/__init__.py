@@ -1,0 +1,1 @@
+"""Where a fleet's time goes, for a simulated fleet and a real one alike."""
