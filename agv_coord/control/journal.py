@@ -1,118 +1,183 @@
-"""What must outlive the controller, in SQLite: tasks, duties, orders and outstanding grants.
+"""What must outlive the controller: rows of JSON, each named by a kind and a key.
 
 Rows hold names and metres, never cell numbers, so the journal survives a change of map or fleet.
+A commit is one line in a log, and one sync. A thread takes the log into the database now and then.
 """
 
-import fcntl
 import json
-import os
-import sqlite3
+import time
+from collections import defaultdict, deque
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import asdict
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from agv_coord.control import migration
-from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.control.migration.convert import bring_up_to_date
+from agv_coord.control.migration.format_1 import fingerprint
+from agv_coord.control.status import Trouble
+from agv_coord.control.storage.database import Database, Entry, Query, Use, damaged, explained
+from agv_coord.control.storage.log import Commit, Log, read_log, remove_logs
+from agv_coord.control.storage.replay import Contents, date_of, replay
+from agv_coord.control.storage.rows import Head, Row, Rows, make_row
+from agv_coord.control.storage.term import Term
+from agv_coord.control.tasks import TaskState
+from agv_coord.control.work import stored
 from agv_coord.control.work.duties import Duty
 from agv_coord.control.work.queue import REMEMBERED
-from agv_coord.errors import JournalBusy, JournalError
+from agv_coord.errors import JournalError, RequestError
 from agv_coord.lanes.floor import Floor
-from agv_coord.lanes.graph import LaneMap
 
-VERSION = 2
-_APPLICATION_ID = 0x41475643  # "AGVC"
-_DUTIES = "CREATE TABLE duties (vehicle TEXT PRIMARY KEY, state TEXT NOT NULL)"
-_SCHEMA = (
-    _DUTIES,
-    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    "CREATE TABLE vehicles (id TEXT PRIMARY KEY, state TEXT NOT NULL)",
-    # `ended` numbers the tasks as they end, so that the oldest can be dropped.
-    "CREATE TABLE tasks (id TEXT PRIMARY KEY, ended INTEGER, state TEXT NOT NULL)",
-    "CREATE INDEX tasks_by_end ON tasks (ended)",
-    f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
-)
-_ADVICE = (
-    "Nothing was changed. Give another journal, or move this one away once no vehicle holds a "
-    "grant."
-)
+RETENTION = 90.0  # days for which history is kept
+_LONGEST_LOG = 1_000_000  # bytes; a start reads all of it
+_RETRY = 5.0  # s after which a database that was stuck is tried again
+_DAY = 86_400.0  # s
 
 
 class Journal:
-    """Each write is on disk when it returns. One controller at a time may have it open."""
+    """A write is on disk when it returns, or when the transaction round it ends.
 
-    def __init__(self, path: str | Path, floor: Floor) -> None:
-        self.path = Path(path)
+    One controller at a time may have it open, and one thread may call it.
+    """
+
+    def __init__(
+        self, path: str | Path, floor: Floor, retention: float = RETENTION, hung: int = 0
+    ) -> None:
+        """`hung` is the term of a controller to take over from, as a `Watch` tells it."""
+        self.path, self._retention = Path(path), retention * _DAY
         self.map_changed = False  # whether it was last open on a map with other vertices or lanes
-        self.notices: list[str] = []  # what could not be carried over from an older format
+        self.stuck = ""  # why the database cannot take in the log, which then keeps everything
+        self._failure: JournalError | None = None
         self._depth = 0  # of the transactions that are open
-        self._lock = self._take_lock()
-        try:
-            with self._explained("open"):
-                self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
-                try:
-                    self._prepare(floor.lane_map)
-                except BaseException:
-                    self._db.close()
-                    raise
-        except BaseException:
-            os.close(self._lock)
-            raise
+        self._staged: Rows = {}  # what they have written
+        self._live: dict[str, dict[str, Row]] = defaultdict(dict)
+        self._catching_up: deque[tuple[Future[None], int, Rows]] = deque()
+        self._tried = 0.0  # when the database last began to catch up
+        self._renewing = False  # whether a new log begins once the database has caught up
+        with explained(self.path, "open"), ExitStack() as stack:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = file = self.path.resolve()
+            self._term = stack.enter_context(closing(Term(file, hung)))
+            if self._term.promise and file.exists() and not file.stat().st_size:
+                raise self.damaged("its file is empty")
+            self._reader = stack.enter_context(closing(Database(file, "rwc")))
+            bring_up_to_date(self._reader, floor.lane_map)
+            # It does not wait long, since a hung controller may have the database locked.
+            self._writer = stack.enter_context(closing(Database(file, patience=0.1)))
+            self._thread = stack.enter_context(ThreadPoolExecutor(1, "journal"))
+            self._begin(replay(self._reader, self._term.promise, read_log(file)), floor)
+            self._resources = stack.pop_all()
 
     def close(self) -> None:
-        self._db.close()
-        os.close(self._lock)
+        """Leaves everything in the one file if it can, and otherwise leaves the log beside it."""
+        with self._resources, suppress(JournalError, OSError):
+            self._log.close()
+            self._term.check()
+            self._catch_up(Use.CLOSED).result()
+            remove_logs(self._file, self._term.number + 1)
+        self._failure = JournalError(f"{self.path}: the journal is closed")
+
+    def beat(self) -> None:
+        """Show a standby that this controller lives. Raises JournalBusy if one has taken over."""
+        with self._writing():
+            self._term.beat()
+        self._settle()
+        if self.stuck and not self._catching_up and time.monotonic() > self._tried + _RETRY:
+            self._catch_up()
+
+    @property
+    def doubts(self) -> list[str]:
+        """What may be lost. The fleet is paused for these, and resuming it accepts them."""
+        return list(self._live["doubts"])
+
+    @property
+    def troubles(self) -> list[Trouble]:
+        check = "Check the tasks, the loads and all that should be closed, then resume the fleet."
+        found = [Trouble("fleet", "journal", doubt, check, "resume") for doubt in self.doubts]
+        if self.stuck:
+            remedy = "End any controller that hangs, and check the disk. The log has everything."
+            found.append(Trouble("fleet", "history", self.stuck, remedy))
+        return found
+
+    def rows(self, kind: str) -> dict[str, Any]:
+        """The live rows of one kind, the oldest first."""
+        staged = {row.key: row for row in self._staged.values() if row.kind == kind}
+        rows = self._live[kind] | staged
+        return {key: json.loads(row.value) for key, row in rows.items() if row.live}
+
+    def get(self, kind: str, key: str) -> Any:
+        """A live row or one of the history, or None."""
+        if row := self._recent(kind, key):
+            return json.loads(row.value or "null")
+        try:
+            with explained(self.path, "read"):
+                row = self._reader.row(kind, key)
+                return row and self._reader.value(row)
+        except JournalError as error:  # damage to the history is no reason to stop the fleet
+            raise RequestError(str(error)) from error
+
+    def search(self, kind: str, query: Query) -> Future[list[Entry]]:
+        """Live rows and history, the newest first. The journal's own thread looks for them."""
+        self._settle()
+        behind = any(name[0] == kind for name in self._pending)
+        return self._thread.submit(self._search, kind, query, self._catch_up() if behind else None)
+
+    def store(
+        self,
+        kind: str,
+        key: str,
+        value: Any,
+        *,
+        time: float = 0.0,
+        ended: float | None = None,
+        vehicle: str = "",
+        text: str = "",
+    ) -> None:
+        """None deletes a row. One that has `ended` is history: kept on disk, and not for good."""
+        with self.transaction():
+            self._staged[kind, key] = make_row(kind, key, value, time, ended, vehicle, text)
 
     def setting(self, name: str, default: Any) -> Any:
-        with self._explained("read"):
-            row = self._db.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
-            return json.loads(row[0]) if row else default
-
-    def vehicles(self) -> dict[str, dict[str, Any]]:
-        with self._explained("read"):
-            return {
-                name: json.loads(row) for name, row in self._db.execute("SELECT * FROM vehicles")
-            }
-
-    def tasks(self) -> list[TaskState]:
-        """Open tasks in the order of their arrival, then ended ones in the order of their end."""
-        with self._explained("read"):
-            rows = self._db.execute("SELECT state FROM tasks ORDER BY ended, rowid")
-            return [_task_state(json.loads(row)) for (row,) in rows]
-
-    def duties(self) -> dict[str, Duty]:
-        with self._explained("read"):
-            rows = self._db.execute("SELECT * FROM duties")
-            return {name: Duty(**json.loads(row)) for name, row in rows}
+        row = self._recent("settings", name)
+        return json.loads(row.value) if row and row.value else default
 
     def store_setting(self, name: str, value: Any) -> None:
-        with self._writing():
-            self._db.execute("REPLACE INTO settings VALUES (?, ?)", (name, json.dumps(value)))
+        with self.transaction():
+            self.store("settings", name, value)
+            for doubt in self.doubts if name == "paused" and not value else ():
+                self.store("doubts", doubt, None)
+
+    def vehicles(self) -> dict[str, dict[str, Any]]:
+        return self.rows("vehicles")
 
     def store_vehicles(self, states: dict[str, dict[str, Any]]) -> None:
-        rows = [(name, json.dumps(state)) for name, state in states.items()]
-        with self._writing():
-            self._db.executemany("REPLACE INTO vehicles VALUES (?, ?)", rows)
+        with self.transaction():
+            for name, state in states.items():
+                self.store("vehicles", name, state)
 
-    def store_duty(self, name: str, duty: Duty) -> None:
-        with self._writing():
-            self._db.execute("REPLACE INTO duties VALUES (?, ?)", (name, json.dumps(vars(duty))))
+    def tasks(self) -> list[TaskState]:
+        """Open tasks in the order of their arrival, then the latest that have ended."""
+        with explained(self.path, "read"):
+            states = [*map(stored.task_state, self.rows("tasks").values())]
+            with suppress(RequestError):
+                found = self.search("tasks", Query(limit=REMEMBERED)).result()
+                past = (stored.task_state(entry.value) for entry in reversed(found))
+                states += sorted((s for s in past if s.phase.ended), key=lambda s: s.ended)
+            return states
 
     def store_task(self, state: TaskState) -> None:
-        with self._writing():
-            ended = None
-            if state.phase.ended:
-                (ended,) = self._db.execute(
-                    "SELECT 1 + ifnull(max(ended), 0) FROM tasks"
-                ).fetchone()
-                self._db.execute("DELETE FROM tasks WHERE ended <= ?", (ended - REMEMBERED,))
-            self._db.execute(
-                "INSERT INTO tasks VALUES (?, ?, ?) "
-                "ON CONFLICT (id) DO UPDATE SET ended = excluded.ended, state = excluded.state",
-                (state.task.id, ended, json.dumps(asdict(state))),
-            )
+        self.store("tasks", state.task.id, **stored.task_row(state))
+
+    def duties(self) -> dict[str, Duty]:
+        with explained(self.path, "read"):
+            return {name: Duty(**row) for name, row in self.rows("duties").items()}
+
+    def store_duty(self, name: str, duty: Duty) -> None:
+        self.store("duties", name, vars(duty))
+
+    @property
+    def notices(self) -> list[str]:
+        return []
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -120,92 +185,60 @@ class Journal:
         self._depth += 1
         try:
             yield
-            if self._depth == 1 and self._db.in_transaction:
-                with self._explained("write"):
-                    self._db.commit()
+            if self._depth == 1 and self._staged:
+                self._commit()
         finally:
             self._depth -= 1
-            if not self._depth and self._db.in_transaction:
-                self._db.rollback()
+            if not self._depth:
+                self._staged = {}
 
     def damaged(self, cause: object) -> JournalError:
-        return JournalError(f"{self.path}: the journal is damaged: {cause}. {_ADVICE}")
+        return damaged(self.path, cause)
 
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        """Only the first write opens the transaction, so one with none costs nothing."""
-        with self.transaction(), self._explained("write"):
-            if not self._db.in_transaction:
-                self._db.execute("BEGIN IMMEDIATE")
-            yield
+    def _recent(self, kind: str, key: str) -> Row | None:
+        name = kind, key
+        return self._staged.get(name) or self._live[kind].get(key) or self._pending.get(name)
 
-    def _take_lock(self) -> int:
-        """The system drops this lock when its process dies, however that happens."""
-        with self._explained("open"):
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            lock = os.open(f"{self.path.resolve()}.lock", os.O_RDWR | os.O_CREAT, 0o644)
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                os.close(lock)
-                raise JournalBusy(
-                    f"{self.path}: another controller is running with this journal; "
-                    "a fleet has only one"
-                ) from None
-            return lock
-
-    def _prepare(self, lane_map: LaneMap) -> None:
-        def ask(query: str) -> Any:
-            return self._db.execute(query).fetchone()[0]
-
-        new = not ask("SELECT count(*) FROM sqlite_master")
-        if not new and ask("PRAGMA application_id") != _APPLICATION_ID:
-            raise JournalError(f"{self.path}: this database is not a journal. {_ADVICE}")
-        if (version := ask("PRAGMA user_version")) > VERSION:
-            raise JournalError(
-                f"{self.path}: the journal has format {version}, and this release reads up to "
-                f"{VERSION}. {_ADVICE}"
+    def _begin(self, found: Contents, floor: Floor) -> None:
+        """Make this term's first commit."""
+        self._head, self._stored, self._pending = found.head, found.stored, found.pending
+        for row in found.live.values():
+            self._live[row.kind][row.key] = row
+        if found.use is Use.BACKUP and found.head.commit == found.stored:
+            found.doubts.append(
+                f"this journal is a backup of {date_of(found.head)}, so later tasks and orders are "
+                "lost, and work that was done since would be done again"
             )
-        if (verdict := ask("PRAGMA quick_check")) != "ok":
-            raise self.damaged(" ".join(verdict.split()))
-        self._db.execute("PRAGMA journal_mode = WAL")
-        self._db.execute("PRAGMA synchronous = FULL")
-        if not new and version < VERSION:
-            copy_database(self._db, self.path.with_name(f"{self.path.name}.format{version}"))
-        with self.transaction():
-            if new:
-                self._execute(*_SCHEMA)
-            elif version < VERSION:
-                self._migrate(lane_map)
-            self._note_map(lane_map)
-
-    def _execute(self, *statements: str) -> None:
-        with self._writing():
-            for statement in statements:
-                self._db.execute(statement)
-
-    def _migrate(self, lane_map: LaneMap) -> None:
-        self._execute(_DUTIES, f"PRAGMA user_version = {VERSION}")
-        for name, duty in migration.duties_of(self.tasks()).items():
-            self.store_duty(name, duty)
-        if not (numbered := self.setting("lanes", [])):
-            return
-        lanes = migration.old_lanes(lane_map, self.setting("map", ""))
-        if lanes is None:
-            # A guess could open the lane that someone is working in.
-            lanes, count, numbered = (), len(numbered), []
+        self._depth = 1
+        for doubt in found.doubts:
+            self.store("doubts", doubt, True)
+        if found.doubts or self.doubts:
             self.store_setting("paused", True)
-            self.notices.append(
-                f"an operator had closed or opened {count} lane{'s' * (count > 1)} of the old map, "
-                "which this map does not show. The fleet is paused: set them again, and resume"
-            )
-        names = [vertex.name for vertex in lane_map.vertices]
-        rows = ((names[lanes[i].start], names[lanes[i].end], closed) for i, closed in numbered)
-        self.store_setting("lanes", list(dict.fromkeys(rows)))
+        self._note_map(floor)
+        self._head = self._next_head()
+        self._take_staged()
+        self._depth, self._staged = 0, {}
+        if found.needs_mending:
+            self._mend(found)
+        self._writer.sql.execute("PRAGMA journal_mode = WAL")  # a backup is in another mode
+        first = Commit(self._stored, self._head, self._pending.values())
+        self._log = Log(self._file, self._term.number, first)
+        self._term.check()
+        self._term.note(self._head)
+        remove_logs(self._file, self._term.number)
+        self._catch_up().exception()  # so the database knows that it has a log, before any promise
+        self._settle()
 
-    def _note_map(self, lane_map: LaneMap) -> None:
-        ends = [(lane.start, lane.end) for lane in lane_map.lanes]
-        old, new = self.setting("map", ""), migration.fingerprint(lane_map.vertices, ends)
+    def _mend(self, found: Contents) -> None:
+        kept = Path(f"{self._file}.damaged")
+        kept.unlink(missing_ok=True)
+        self._reader.copy_to(kept)
+        with self._writer.transaction():
+            self._writer.mend(found.damaged)
+            self._writer.put(self._head, Use.OPEN, self._pending.values())
+
+    def _note_map(self, floor: Floor) -> None:
+        old, new = self.setting("map", ""), fingerprint(floor.lane_map)
         if old == new:
             return
         self.map_changed, states = bool(old), self.vehicles()
@@ -215,22 +248,79 @@ class Journal:
         self.store_vehicles(states)
         self.store_setting("map", new)
 
+    def _commit(self) -> None:
+        head = self._next_head()
+        self._settle()
+        with self._writing():
+            self._term.check()
+            if self._renewing and not self._catching_up:
+                first = Commit(self._stored, head, (self._pending | self._staged).values())
+                old, self._log = self._log, Log(self._file, self._term.number, first)
+                old.close()
+                self._renewing = False
+            else:
+                self._log.append(Commit(self._head.commit, head, self._staged.values()))
+            # A successor reads the log after it has made its term. So it has this commit, or else
+            # the check fails, and nobody acts on the commit.
+            self._term.check()
+            self._term.note(head)
+        self._head = head
+        self._take_staged()
+        if self._log.grown > _LONGEST_LOG and not self._renewing:
+            self._renewing = True
+            self._catch_up()
+
+    def _next_head(self) -> Head:
+        identity, commit, _, digest = self._head
+        for row in self._staged.values():
+            old = self._live[row.kind].get(row.key)
+            digest += row.checksum * row.live - (old.checksum if old else 0)
+        return Head(identity, commit + 1, time.time(), digest)
+
+    def _take_staged(self) -> None:
+        self._pending |= self._staged
+        for row in self._staged.values():
+            if row.live:
+                self._live[row.kind][row.key] = row
+            else:
+                self._live[row.kind].pop(row.key, None)
+
     @contextmanager
-    def _explained(self, verb: str) -> Iterator[None]:
+    def _writing(self) -> Iterator[None]:
+        """After one failure nobody knows what is on disk, so no later write may count."""
+        if self._failure:
+            raise self._failure
         try:
-            yield
-        except (OSError, sqlite3.OperationalError) as error:
-            raise JournalError(f"{self.path}: cannot {verb} the journal: {error}") from error
-        except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError) as error:
-            raise self.damaged(error) from error
+            with explained(self.path, "write"):
+                yield
+        except JournalError as error:
+            self._failure = error
+            raise
 
+    def _catch_up(self, use: Use = Use.OPEN) -> Future[None]:
+        head, rows, self._tried = self._head, dict(self._pending), time.monotonic()
 
-def _task_state(fields: dict[str, Any]) -> TaskState:
-    stops = tuple(Stop(**stop) for stop in fields["task"]["stops"])
-    task = Task(**{**fields["task"], "stops": stops})
-    return TaskState(**{**fields, "task": task, "phase": Phase(fields["phase"])})
+        def write() -> None:
+            with explained(self.path, "write the history of"):
+                self._writer.catch_up(head, use, rows.values(), self._retention)
 
+        self._catching_up.append((done := self._thread.submit(write), head.commit, rows))
+        return done
 
-def copy_database(db: sqlite3.Connection, path: Path) -> None:
-    with closing(sqlite3.connect(path)) as copy:
-        db.backup(copy)
+    def _settle(self) -> None:
+        """Forget the changes that the database has taken in."""
+        while self._catching_up and self._catching_up[0][0].done():
+            done, commit, rows = self._catching_up.popleft()
+            self.stuck = str(done.exception() or "")
+            if not self.stuck:
+                self._stored = commit
+                self._pending = {n: r for n, r in self._pending.items() if rows.get(n) is not r}
+
+    def _search(self, kind: str, query: Query, caught_up: Future[None] | None) -> list[Entry]:
+        try:
+            if caught_up:
+                caught_up.result()
+            with explained(self.path, "read"):
+                return self._writer.search(kind, query)
+        except JournalError as error:
+            raise RequestError(str(error)) from error

@@ -53,6 +53,8 @@ class Recovery:
                     self._block_stranger(name, row)
             except (IndexError, KeyError, TypeError, ValueError) as error:
                 raise journal.damaged(f"vehicle {name}: {error!r}") from error
+        for v in range(len(fleet) if journal.doubts else 0):
+            self._distrust(v)
         supervisor.count_unplaced()
         self._unheard = np.arange(len(fleet) if rows else 0)  # trusted on the journal's word alone
         self._epochs = fleet["epoch"].copy()
@@ -61,7 +63,7 @@ class Recovery:
     def troubles(self) -> list[Trouble]:
         text = "vehicle {} is no longer in the fleet, and its last place stays blocked"
         remedy = "List it again, or remove it once it is off the floor."
-        return [
+        return self._journal.troubles + [
             Trouble("vehicle", n, text.format(n), remedy, "remove") for n in sorted(self.strangers)
         ]
 
@@ -193,15 +195,8 @@ class Recovery:
 
 
 def _stored_state(row: Row) -> State:
-    if "state" in row:
-        state = State[row["state"]]
-        return State.CLEARING if state == State.SCHEDULED else state
-    if row["absent"]:  # format 1
-        return State.ABSENT
-    if row["recalled"]:
-        # One that was never seen to stand may still be driving a grant from before the journal.
-        return State.STOPPING if row["points"] else State.CHECKING_IN
-    return State.CLEARING
+    state = State[row["state"]]
+    return State.CLEARING if state == State.SCHEDULED else state
 
 
 def _level_after_rides(vehicle: Unscheduled) -> int:

@@ -1,18 +1,19 @@
+import os
 import resource
 import signal
-import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from journals import crashed, execute, opened
 from runs import CROSS, LINE, Run, scenario
 
 from agv_coord.control import journal as journal_module
 from agv_coord.control.controller import Controller
 from agv_coord.control.journal import Journal
 from agv_coord.control.status import Activity
-from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.control.storage.database import Query
+from agv_coord.control.tasks import Stop, Task
 from agv_coord.errors import JournalError
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import VehicleSpec
@@ -60,23 +61,9 @@ def test_tasks_closures_pause_and_removals_are_kept(path, floor):
         assert [s.activity for s in controller.status(2.0)] == [Activity.UNKNOWN, Activity.ABSENT]
 
 
-def test_a_second_controller_is_refused_until_the_first_has_gone(path, floor):
-    with closing(Journal(path, floor)), pytest.raises(JournalError, match="another controller"):
-        Journal(path, floor)
-    Journal(path, floor).close()
-
-
 def scribble(path):
     data = path.read_bytes()
     path.write_bytes(data[:4096] + b"\xff" * (len(data) - 4096))
-
-
-def execute(statement):
-    def change(path):
-        with closing(sqlite3.connect(path)) as db, db:
-            db.execute(statement)
-
-    return change
 
 
 @pytest.mark.parametrize(
@@ -85,12 +72,9 @@ def execute(statement):
         (lambda path: path.write_bytes(b"not a database" * 99), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:6000]), "damaged"),
         (scribble, "damaged"),
-        (execute("UPDATE tasks SET state = '{}'"), "damaged"),
-        (execute("INSERT INTO vehicles VALUES ('1', '{}')"), "damaged"),
-        (execute("PRAGMA user_version = 3"), "has format 3"),
-        (execute("""INSERT INTO duties VALUES ('1', '{"what": 1}')"""), "damaged"),
-        (execute("PRAGMA application_id = 7"), "not a journal"),
-        (execute("""INSERT INTO vehicles VALUES ('9', '{"absent": false}')"""), "damaged"),
+        (lambda path: execute(path, "UPDATE head SET line = 'x'"), "damaged"),
+        (lambda path: execute(path, "PRAGMA user_version = 4"), "has format 4"),
+        (lambda path: execute(path, "PRAGMA application_id = 7"), "not a journal"),
     ],
 )
 def test_a_journal_that_cannot_be_trusted_is_refused_and_left_as_it_is(path, floor, damage, cause):
@@ -107,12 +91,12 @@ def test_a_journal_that_cannot_be_trusted_is_refused_and_left_as_it_is(path, flo
 
 
 def test_a_journal_tells_once_that_its_map_has_changed(path, floor):
-    for opened, changed in (
+    for on, changed in (
         (floor, False),
         (Floor(LINE, SPECS), True),
         (Floor(LINE, SPECS), False),
     ):
-        with closing(Journal(path, opened)) as journal:
+        with closing(Journal(path, on)) as journal:
             assert journal.map_changed == changed
 
 
@@ -126,7 +110,7 @@ def test_on_a_full_disk_no_task_is_accepted_and_no_grant_goes_out(path):
             signal.getsignal(signal.SIGXFSZ),
         )
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (Path(f"{path}-wal").stat().st_size, limits[1]))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (Path(f"{path}-log.1").stat().st_size, limits[1]))
         try:
             with pytest.raises(JournalError, match="cannot write"):
                 run.controller.submit(TASK, 2.0)
@@ -140,32 +124,41 @@ def test_on_a_full_disk_no_task_is_accepted_and_no_grant_goes_out(path):
         assert run.xy(1)[0] == journal.vehicles()["1"]["points"][-1][0]
 
 
-def test_writes_of_one_transaction_are_stored_together_or_not_at_all(path, floor):
-    def store(journal, *names):
+def test_writes_of_one_transaction_take_one_sync_and_are_stored_together(path, monkeypatch):
+    syncs = []
+
+    def store(*values):
         with journal.transaction():
-            for name in names:
-                journal.store_task(TaskState(replace(TASK, id=name)))
-                with closing(sqlite3.connect(path)) as reader:
-                    assert (name,) not in reader.execute("SELECT id FROM tasks").fetchall()
+            for value in values:
+                journal.store("things", str(value), value)
 
-    with closing(Journal(path, floor)) as journal:
-        store(journal, "a", "b")
-        with pytest.raises(JournalError):
-            store(journal, "c", object())
-        assert [state.task.id for state in journal.tasks()] == ["a", "b"]
+    with opened(path) as journal:
+        monkeypatch.setattr(os, "fdatasync", syncs.append)
+        store(1, 2)
+        store()
+        with pytest.raises(TypeError):
+            store(3, object())
+        assert len(syncs) == 1 and journal.rows("things") == {"1": 1, "2": 2}
 
 
-def test_only_the_latest_ended_tasks_are_kept(path, floor, monkeypatch):
-    monkeypatch.setattr(journal_module, "REMEMBERED", 5)
-    with closing(Journal(path, floor)) as journal:
-        journal.store_task(TaskState(TASK))
-        for n in range(20):
-            journal.store_task(TaskState(replace(TASK, id=str(n)), Phase.DONE))
-        assert [state.task.id for state in journal.tasks()] == [
-            TASK.id,
-            "15",
-            "16",
-            "17",
-            "18",
-            "19",
-        ]
+def test_the_log_stays_short_and_a_crash_at_any_length_loses_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(journal_module, "_LONGEST_LOG", 500)
+    with opened(path := tmp_path / "live" / "fleet.db") as journal:
+        for n in range(30):
+            journal.store("things", str(n), n)
+            journal.store("things", str(n - 2), None if n % 2 else n, ended=1.0)
+            journal.search("nothing", Query()).result()  # so that its thread is at rest
+            with opened(crashed(path, tmp_path / "crash")) as copy:
+                assert copy.rows("things") == {str(k): k for k in (n - 1, n) if k >= 0}
+                assert (copy.get("things", "0"), copy.doubts) == (2 if n >= 2 else 0, [])
+        assert Path(f"{path}-log.1").stat().st_size < 2000
+
+
+def test_history_is_kept_for_as_many_days_as_asked(path):
+    with opened(path, retention=10) as journal:
+        journal.store("things", "open", 0)
+        for day in range(1, 21):
+            journal.store("things", str(day), day, ended=day * 86_400)
+            found = journal.search("things", Query()).result()
+        assert [entry.value for entry in found] == [*range(20, 9, -1), 0]
+        assert (journal.get("things", "9"), journal.get("things", "10")) == (None, 10)

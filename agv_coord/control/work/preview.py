@@ -1,12 +1,12 @@
 """A dry run: what a controller would make of a journal on a changed map or fleet."""
 
-import sqlite3
 import tempfile
 from contextlib import closing
 from pathlib import Path
 
 from agv_coord.control.controller import Controller
-from agv_coord.control.journal import Journal, copy_database
+from agv_coord.control.journal import Journal
+from agv_coord.control.storage.backup import copy_live_rows
 from agv_coord.errors import JournalError
 from agv_coord.lanes.floor import Floor
 
@@ -16,11 +16,7 @@ def preview(path: str | Path, floor: Floor) -> list[str]:
     path = Path(path)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, path.name)
-        try:
-            with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
-                copy_database(db, copy)
-        except (OSError, sqlite3.Error) as error:
-            raise JournalError(f"{path}: cannot read the journal: {error}") from error
+        copy_live_rows(path, copy)
         try:
             with closing(Journal(copy, floor)) as journal:
                 return list(Controller(floor, journal=journal).notices)

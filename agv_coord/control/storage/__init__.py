@@ -1,0 +1,1 @@
+"""The files behind the journal: its log, its database, and the term of the one who writes."""
