@@ -17,6 +17,10 @@ class TaskConflict(RequestError):
     """Another task has this id already."""
 
 
+class StateChanged(RequestError):
+    """What a command assumed is no longer so."""
+
+
 class JournalError(CoordError):
     """The journal cannot be read or written, so nothing more may be promised."""
 

@@ -24,6 +24,7 @@ from agv_coord.sim.engine import Simulation, simulate, warm_up
 from agv_coord.sim.generate import standard_scenario
 from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario import Scenario
+from agv_coord.sim.script.operator import LocalConsole
 from agv_coord.sim.timing import Timings
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,7 +37,7 @@ def measure(scenario: Scenario, policy: str, routing: str = "fixed") -> dict[str
     began = time.perf_counter()
     simulation = Simulation(scenario, policy, routing)
     simulation.connect()
-    simulation.world.play(simulation.controller)
+    simulation.world.play(LocalConsole(simulation.controller))
     connected = time.perf_counter()
     simulation.controller.plan(0.0)
     first = time.perf_counter() - connected

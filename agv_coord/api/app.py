@@ -16,19 +16,22 @@ from fastapi.security import HTTPBearer
 
 from agv_coord.api import bodies, limits, metrics, schemas, streams
 from agv_coord.api.access import Right
-from agv_coord.api.commands import COMMANDS, Command
 from agv_coord.api.fleet import Fleet, Unanswered, UnknownTask, new_task_id
 from agv_coord.api.guard import Refusal
 from agv_coord.api.picture import Picture
 from agv_coord.api.schemas import answers
+from agv_coord.control.commands.command import Command
+from agv_coord.control.commands.log import Sender
+from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase
-from agv_coord.errors import CoordError, TaskConflict
+from agv_coord.errors import CoordError, StateChanged, TaskConflict
+from agv_coord.files import schema
 from agv_coord.report.live import live_page
 from agv_coord.report.site_data import site_data
 
 Result = TypeVar("Result")
 
-_STATUSES = {UnknownTask: 404, TaskConflict: 409, Unanswered: 503}
+_STATUSES = {UnknownTask: 404, TaskConflict: 409, StateChanged: 409, Unanswered: 503}
 _POSTING = (400, 408, 413, 415, 503)
 
 
@@ -48,6 +51,7 @@ class Api:
         self.app.include_router(self._routes())
 
     def close(self) -> None:
+        self.streams.ending = True
         self._workers.shutdown(wait=False, cancel_futures=True)
 
     async def status(self) -> Response:
@@ -106,8 +110,9 @@ class Api:
 
     def _command(self, name: str, command: Command) -> Callable[..., Any]:
         async def give(request: Request) -> Response:
-            arguments = bodies.read_arguments(command, bodies.document(request))
-            answer = await self._ask(self._fleet.command, name, arguments)
+            arguments = schema.read(bodies.document(request), command.body)
+            sender = Sender(via=f"HTTP from {request.client.host if request.client else '?'}")
+            answer = await self._ask(self._fleet.command, name, arguments, sender)
             if "phase" in answer:
                 with self._picture.lock:
                     self._picture.tasks.note_answer(
@@ -160,9 +165,9 @@ class Api:
                 f"/api/v1/commands/{name}",
                 self._command(name, command),
                 name,
-                answers(schemas.ANSWER, *_POSTING),
+                answers(schemas.ANSWER, 409, *_POSTING),
                 description=f"{command.about.capitalize()}.",
-                openapi_extra=schemas.takes(schemas.command_body(command)),
+                openapi_extra=schemas.takes(command.body),
             )
         return router
 

@@ -1,11 +1,7 @@
 """Reads requests' bodies with the readers of files, so that both refuse the same things."""
 
-from collections.abc import Callable
-
 from starlette.requests import Request
 
-from agv_coord.api.commands import Argument, Command, Value
-from agv_coord.api.fleet import Data
 from agv_coord.api.guard import Refusal
 from agv_coord.errors import InputError
 from agv_coord.files.field import Field
@@ -26,25 +22,8 @@ def document(request: Request) -> Field:
         raise InputError(f"{_NAME}: is not UTF-8") from None
 
 
-def read_arguments(command: Command, body: Field) -> Data:
-    body.only(*(argument.name for argument in command.arguments))
-    return {argument.name: _read(argument, body) for argument in command.arguments}
-
-
 def is_name(text: str) -> bool:
     try:
         return bool(Field(text, Source(_NAME, ""), lambda _: None).name())
     except InputError:
         return False
-
-
-def _read(argument: Argument, body: Field) -> Value:
-    readers: dict[type, Callable[[Field], Value]] = {
-        str: Field.text,
-        bool: Field.flag,
-        int: lambda field: field.integer(argument.low, argument.high),
-        float: lambda field: field.number(argument.low, argument.high),
-    }
-    if argument.default is None:
-        return readers[argument.kind](body[argument.name])
-    return body.read(argument.name, readers[argument.kind], argument.default)

@@ -7,11 +7,12 @@ from urllib.parse import quote, urlsplit
 from agv_coord.api.access import client_token
 from agv_coord.api.data import task_document
 from agv_coord.api.fleet import Data, Unanswered, UnknownTask
+from agv_coord.control.commands.log import Sender
 from agv_coord.control.tasks import Task
-from agv_coord.errors import InputError, RequestError, TaskConflict
+from agv_coord.errors import InputError, RequestError, StateChanged, TaskConflict
 
 _CONNECTIONS: dict[str, type[HTTPConnection]] = {"http": HTTPConnection, "https": HTTPSConnection}
-_ERRORS = {404: UnknownTask, 409: TaskConflict, 429: Unanswered, 503: Unanswered}
+_ERRORS = {404: UnknownTask, 429: Unanswered, 503: Unanswered}
 
 
 class HttpFleet:
@@ -44,10 +45,13 @@ class HttpFleet:
         answer, status = self._ask("tasks", task_document(task))
         return answer, status == 201
 
-    def command(self, name: str, arguments: Data) -> Data:
-        return self._ask(f"commands/{name}", arguments)[0]
+    def command(self, name: str, arguments: Data, sender: Sender | None = None) -> Data:
+        """The server takes the sender's name from the token."""
+        return self._ask(f"commands/{name}", arguments, StateChanged)[0]
 
-    def _ask(self, path: str, body: Data | None = None) -> tuple[Data, int]:
+    def _ask(
+        self, path: str, body: Data | None = None, conflict: type[RequestError] = TaskConflict
+    ) -> tuple[Data, int]:
         status, content = self._exchange(path, body)
         try:
             answer = json.loads(content)
@@ -58,7 +62,7 @@ class HttpFleet:
             raise kind(f"{self._url} answered {status}, and not as a fleet's API does")
         if status >= 300:
             hint = "; the command line takes it from AGV_COORD_TOKEN" if status == 401 else ""
-            raise _ERRORS.get(status, RequestError)(f"{answer['detail']}{hint}")
+            raise (_ERRORS | {409: conflict}).get(status, RequestError)(f"{answer['detail']}{hint}")
         return answer, status
 
     def _exchange(self, path: str, body: Data | None) -> tuple[int, bytes]:

@@ -3,6 +3,7 @@
 import uuid
 from typing import Any, Protocol
 
+from agv_coord.control.commands.log import Sender
 from agv_coord.control.tasks import Task
 from agv_coord.errors import RequestError
 
@@ -27,8 +28,16 @@ class Fleet(Protocol):
     def submit(self, task: Task) -> tuple[Data, bool]:
         """Where the task stands once it is stored, and whether it is new."""
 
-    def command(self, name: str, arguments: Data) -> Data:
-        """Give one of `commands.COMMANDS`. The answer's `message` is a sentence for people."""
+    def command(self, name: str, arguments: Data, sender: Sender | None = None) -> Data:
+        """The answer's `message` is a sentence for people. The sender is by default this user."""
+
+
+def with_stop(fleet: Fleet, arguments: Data) -> Data:
+    """A command's arguments, naming the stop that its task is at now."""
+    try:
+        return arguments | {"stop": fleet.task(arguments["task"])["stops_done"] + 1}
+    except UnknownTask:  # the controller refuses it, and logs that
+        return arguments
 
 
 def new_task_id() -> str:

@@ -54,8 +54,10 @@ class Rate:
 class Guard:
     """ASGI middleware. A route finds the caller's right and the body in `request.state`."""
 
-    def __init__(self, app: ASGIApp, access: Access, log: Callable[[str], None]) -> None:
-        self._app, self._access, self._log = app, access, log
+    def __init__(
+        self, app: ASGIApp, access: Access, log: Callable[[str], None], body_bytes: int
+    ) -> None:
+        self._app, self._access, self._log, self._body_bytes = app, access, log, body_bytes
         self._rates: OrderedDict[str, Rate] = OrderedDict()
         self._commands = Rate(limits.COMMAND_RATE)
 
@@ -77,7 +79,7 @@ class Guard:
             scope["state"]["right"] = self._check_right(scope, headers)
             if scope["method"] == "POST":
                 self._commands.take("tasks and commands")
-                scope["state"]["body"] = await _body(headers, receive)
+                scope["state"]["body"] = await _body(headers, receive, self._body_bytes)
         except Refusal as refusal:
             await refusal.response()(scope, receive, answer)
         else:
@@ -109,9 +111,9 @@ class Guard:
         return right
 
 
-async def _body(headers: Headers, receive: Receive) -> bytes:
-    too_large = Refusal(413, f"the body is larger than the limit of {limits.BODY_BYTES:,} bytes")
-    if int(headers.get("content-length", 0)) > limits.BODY_BYTES:
+async def _body(headers: Headers, receive: Receive, most: int) -> bytes:
+    too_large = Refusal(413, f"the body is larger than the limit of {most:,} bytes")
+    if int(headers.get("content-length", 0)) > most:
         raise too_large
     body, more, end = bytearray(), True, time.monotonic() + limits.BODY_TIME
     while more:
@@ -123,7 +125,7 @@ async def _body(headers: Headers, receive: Receive) -> bytes:
             raise Refusal(400, "the connection ended within the body")
         body += message.get("body", b"")
         more = message.get("more_body", False)
-        if len(body) > limits.BODY_BYTES:
+        if len(body) > most:
             raise too_large
     return bytes(body)
 

@@ -7,7 +7,6 @@ and PyPI ship different major versions of Pydantic.
 from dataclasses import fields
 from typing import Any
 
-from agv_coord.api.commands import Argument, Command
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
 from agv_coord.control.tasks import MOST_STOPS, Phase, TaskState
@@ -23,7 +22,7 @@ _REFUSALS = {
     403: "The token may only read, or the request comes from another site",
     404: "There is no such task",
     408: "The body did not arrive in time",
-    409: "Another task has this id",
+    409: "Another task has this id, or what a command assumes is no longer so",
     413: "The body is too large",
     415: "The body is not declared as JSON",
     429: "Too many requests or streams",
@@ -95,18 +94,6 @@ STATUS = record(
     }
 )
 ANSWER = record({"message": TEXT})
-
-
-def command_body(command: Command) -> Data:
-    required = (argument.name for argument in command.arguments if argument.default is None)
-    return _body({argument.name: _argument(argument) for argument in command.arguments}, *required)
-
-
-def _argument(argument: Argument) -> Data:
-    schema: Data = {"type": _TYPES[argument.kind], "description": argument.help}
-    if argument.kind in (int, float):
-        schema |= {"minimum": argument.low, "maximum": argument.high}
-    return schema if argument.default is None else schema | {"default": argument.default}
 
 
 def answers(good: Data, *refusals: int, media_type: str = "application/json") -> dict[Any, Data]:

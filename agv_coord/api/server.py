@@ -1,4 +1,4 @@
-"""Serves the API with uvicorn, on a thread of its own."""
+"""Serves an application behind the guard, with uvicorn, on a thread of its own."""
 
 import asyncio
 import socket
@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 import uvicorn
+from starlette.types import ASGIApp
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from agv_coord.api import limits
 from agv_coord.api.access import Access
-from agv_coord.api.app import Api
 from agv_coord.api.guard import Guard
 from agv_coord.errors import InputError
 
@@ -20,13 +20,20 @@ _WATCHES = 10  # looks at a connection within its idle time
 
 
 class Server:
-    def __init__(self, api: Api, access: Access, port: int, log: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        app: ASGIApp,
+        access: Access,
+        port: int,
+        log: Callable[[str], None],
+        body_bytes: int = limits.BODY_BYTES,
+    ) -> None:
         """Port 0 takes a free one."""
-        self._api, self._socket = api, listen(access.address, port)
+        self._socket = listen(access.address, port)
         host = f"[{access.address}]" if ":" in access.address else access.address
         self.url = f"http://{host}:{self._socket.getsockname()[1]}/"
         config = uvicorn.Config(
-            Guard(api.app, access, log),
+            Guard(app, access, log, body_bytes),
             interface="asgi3",
             http=_Connection,
             ws="none",
@@ -44,11 +51,10 @@ class Server:
         self._thread.start()
 
     def close(self) -> None:
-        self._api.streams.ending = self._server.should_exit = True
+        self._server.should_exit = True
         self._thread.join(_TIME_TO_END)
         self._server.force_exit = True
         self._thread.join(_TIME_TO_END)
-        self._api.close()
 
 
 def listen(address: str, port: int) -> socket.socket:

@@ -9,12 +9,13 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import partial
 from typing import Any
 
-from agv_coord.api.commands import COMMANDS, TIMEOUT, Argument
 from agv_coord.api.data import has_ended
-from agv_coord.api.fleet import Data, Fleet, Unanswered, UnknownTask
+from agv_coord.api.fleet import Data, Fleet, Unanswered, UnknownTask, with_stop
 from agv_coord.cli import fleet_options as options
 from agv_coord.cli.columns import printable
 from agv_coord.cli.fleet_status import status_text, task_text
+from agv_coord.control.commands.command import TIMEOUT, Argument
+from agv_coord.control.commands.table import COMMANDS
 from agv_coord.errors import InputError
 
 Action = Callable[[Fleet, argparse.Namespace], int]  # returns the exit status
@@ -40,6 +41,9 @@ def add_parser(subparsers: Any) -> None:
         add_argument = add(name, partial(_give, name), command.about, command.timeout)
         for argument in command.arguments:
             _add_argument(add_argument, argument)
+        if command.subject:
+            seen = f"keys of the {command.subject.name} as you saw them: refuse if one has changed"
+            add_argument("--assume", type=options.json_value, metavar="JSON", help=seen)
 
 
 def _command(
@@ -58,7 +62,7 @@ def _command(
 
 def _add_argument(add: options.Add, argument: Argument) -> None:
     flag = "--" + argument.name.replace("_", "-")
-    if argument.kind is bool:
+    if argument.kind["type"] == ["boolean"]:
         add(flag, action="store_true", help=argument.help)
     elif argument.default is None:
         add(argument.name, type=options.reader(argument), help=argument.help)
@@ -144,7 +148,14 @@ def _outcome(args: argparse.Namespace, task: Data) -> int:
 
 
 def _give(name: str, fleet: Fleet, args: argparse.Namespace) -> int:
-    data = fleet.command(name, {a.name: getattr(args, a.name) for a in COMMANDS[name].arguments})
+    arguments = {key: getattr(args, key) for key in COMMANDS[name].body["properties"]}
+    if arguments.get("stop") == 0:
+        arguments = with_stop(fleet, arguments)
+    try:
+        data = fleet.command(name, arguments)
+    except Unanswered as error:
+        again = f". To repeat it safely, add --stop {arguments.get('stop')}" * ("stop" in arguments)
+        raise Unanswered(f"{error}{again}") from None
     lines = [data.pop("message"), *(f"  {line}" for line in data.get("changes", ()))]
     lines += [f"  does not fit: {line}" for line in data.get("misfits", ())]
     _show(args, data, "\n".join(map(printable, lines)))

@@ -1,13 +1,14 @@
 """The values that `agv-coord fleet` takes, and the task that `submit` makes of them."""
 
 import argparse
+import json
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from agv_coord.api.commands import Argument
 from agv_coord.api.fleet import new_task_id
+from agv_coord.control.commands.command import Argument
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.errors import InputError
 from agv_coord.files.json_file import parse_json
@@ -60,10 +61,19 @@ def read_task(args: argparse.Namespace, due: Callable[[float], float]) -> Task:
 
 
 def reader(argument: Argument) -> Callable[[str], object]:
-    if argument.kind is str:
-        return text
-    what = f"a {'whole ' * (argument.kind is int)}number from {argument.low:g} to {argument.high:g}"
-    return partial(_within, argument.kind, argument.low, argument.high, what)
+    kind = argument.kind["type"][0]
+    if kind not in ("integer", "number"):
+        return text if kind == "string" else json_value
+    low, high, whole = argument.kind["minimum"], argument.kind["maximum"], kind == "integer"
+    what = f"a {'whole ' * whole}number from {low:g} to {high:g}"
+    return partial(_within, int if whole else float, low, high, what)
+
+
+def json_value(word: str) -> object:
+    try:
+        return json.loads(text(word))
+    except (ValueError, RecursionError):
+        raise argparse.ArgumentTypeError(f"{word!r} is not JSON") from None
 
 
 def text(word: str) -> str:

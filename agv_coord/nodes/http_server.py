@@ -46,13 +46,14 @@ class HttpServer(CoordNode):
         self.subscribe(topics.DEVICE_STATES, self._on_devices)
         # A controller may have stored a task's end, and died before it could publish that.
         self.subscribe(topics.CONTROLLER, lambda _: setattr(self, "_list_due", 0.0))
-        self._server = Server(self._api, access, port, lambda line: self.get_logger().info(line))
+        self._server = Server(self._api.app, access, port, lambda t: self.get_logger().info(t))
         self.url = self._server.url
         self.get_logger().info(f"the live page is at {self.url}")
 
     def destroy_node(self) -> None:
         if self._server:
             self._fleet.caller.close()
+            self._api.close()
             self._server.close()
             self._server = None
         super().destroy_node()

@@ -1,8 +1,11 @@
 """Reads the map and the fleet, keeps them published for every other node, and reloads them."""
 
+import json
+import time
 from dataclasses import replace
 from typing import Any
 
+from agv_coord.control.commands.log import Sender, log_entry
 from agv_coord.errors import CoordError, InputError, RequestError
 from agv_coord.lanes.floor import Floor
 from agv_coord.nodes.common import topics
@@ -32,7 +35,8 @@ class MapServer(CoordNode):
         self._publisher, self._claim = self.publisher(topics.SITE), ""
         self._publish(self._load(scenario), reloaded=False)
         self.subscribe(topics.CONTROLLER, lambda message: setattr(self, "_claim", message.data))
-        offer(self, topics.RELOAD, self._reload)
+        self._reloads = self.publisher(topics.RELOADS)
+        offer(self, topics.RELOAD, self._on_reload)
 
     def _load(self, scenario: str) -> Site:
         files = self._files
@@ -53,6 +57,21 @@ class MapServer(CoordNode):
             f"{len(site.fleet)} vehicles"
         )
 
+    def _on_reload(self, request: Any, response: Any) -> None:
+        try:
+            self._reload(request, response)
+        except RequestError as error:
+            self._tell(request, False, str(error))
+            raise
+        self._tell(request, True, "; ".join([response.message, *response.changes]))
+
+    def _tell(self, request: Any, done: bool, message: str) -> None:
+        """The controller puts this into its log of commands, also if it is restarting now."""
+        added = {"vehicle": request.vehicle} if request.vehicle else {}
+        name, arguments = "add" if added else "reload", added | {"dry_run": request.dry_run}
+        entry = log_entry(name, arguments, Sender(request.who, request.via), done, message)
+        self._reloads.publish(topics.RELOADS.type(data=json.dumps([time.time_ns(), entry])))
+
     def _reload(self, request: Any, response: Any) -> None:
         """Bad files are refused here, while the nodes still run with the good ones."""
         if self._site.simulated:
@@ -66,6 +85,9 @@ class MapServer(CoordNode):
             response.misfits = self._misfits(floor) if response.changes else []
         except CoordError as error:
             raise RequestError(f"{error}. Nothing was changed") from None
+        would, does = "a reload would change this", "the fleet goes on with these changes"
+        done = would if request.dry_run else does
+        response.message = done if response.changes else "the files hold no change"
         if response.changes and not request.dry_run:
             self._publish(site, reloaded=True)
 

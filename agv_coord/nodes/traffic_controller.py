@@ -23,6 +23,7 @@ from agv_coord.nodes.common.settings import declare_work
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.controlling.causes import Causes
 from agv_coord.nodes.controlling.claim import Claim
+from agv_coord.nodes.controlling.command_services import CommandServices
 from agv_coord.nodes.controlling.consultation import Consultation
 from agv_coord.nodes.controlling.health import Health
 from agv_coord.nodes.controlling.services import Services
@@ -109,6 +110,7 @@ class TrafficController(SiteNode):
         self._in_control = True
         self._consultation = Consultation(self, self._controller)
         Services(self, self._controller)
+        CommandServices(self, self._controller, self._journal)
         self.create_timer(_TICK, self._on_timer)
         self.create_timer(1.0, Health(self, self._controller).tell)
         self.get_logger().info(f"in control as process {os.getpid()}, with {self._journal_path}")

@@ -15,6 +15,7 @@ from agv_coord.plan.snapshot import Snapshot
 from agv_coord.rehearsal import warm_up_optimiser
 from agv_coord.sim.radio import Channel
 from agv_coord.sim.scenario import Scenario
+from agv_coord.sim.script.operator import LocalConsole
 from agv_coord.sim.timing import Timings
 from agv_coord.sim.world import World, warm_up_world
 
@@ -63,7 +64,7 @@ class Simulation:
     def tick(self, watchers: Sequence[Watcher] = ()) -> bool:
         """Run one tick, and tell whether the scenario goes on."""
         world, controller = self.world, self.controller
-        world.play(controller)
+        world.play(LocalConsole(controller))
         self._control(world.now, watchers)
         for watcher in watchers:
             watcher.sample(world, controller)
@@ -125,7 +126,7 @@ def opening(scenario: Scenario, routing: str = "fixed") -> tuple[Floor, Snapshot
     """The floor, and the first safe schedule before anything is granted."""
     simulation = Simulation(scenario, None, routing)
     simulation.connect()
-    simulation.world.play(simulation.controller)
+    simulation.world.play(LocalConsole(simulation.controller))
     simulation.controller.plan(0.0)
     return simulation.floor, simulation.controller.snapshot(0.0)
 

@@ -43,7 +43,7 @@ class Desk:
     def serve(self, port=0):
         self.api = Api(self, self.picture)
         self.server = Server(
-            self.api, read_access("127.0.0.1", "fleet.test"), port, self.log.append
+            self.api.app, read_access("127.0.0.1", "fleet.test"), port, self.log.append
         )
         self.url = self.server.url
         self.http = httpx.Client(base_url=self.url, trust_env=False, timeout=60, verify=False)
@@ -51,6 +51,7 @@ class Desk:
 
     def close(self):
         self.http.close()
+        self.api.close()
         self.server.close()
 
     def submit(self, task):
@@ -66,7 +67,7 @@ class Desk:
             raise UnknownTask("there is no such task")
         return task_data(self.states[task_id])
 
-    def command(self, name, arguments):
+    def command(self, name, arguments, sender):
         self.commands.append((name, arguments))
         return {"message": "so be it"}
 

@@ -5,8 +5,8 @@ import jsonschema
 import pytest
 
 from agv_coord.api import picture, schemas
-from agv_coord.api.commands import COMMANDS
 from agv_coord.api.fleet import Unanswered
+from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase, Stop, Task
 
 TASKS = "/api/v1/tasks"

@@ -2,8 +2,9 @@ import pytest
 from map_files import refusal
 from starlette.requests import Request
 
-from agv_coord.api.bodies import document, is_name, read_arguments
-from agv_coord.api.commands import COMMANDS
+from agv_coord.api.bodies import document, is_name
+from agv_coord.control.commands.table import COMMANDS
+from agv_coord.files.schema import read
 
 
 def body(data, kind=b"application/json"):
@@ -16,7 +17,7 @@ def test_a_charset_a_byte_order_mark_and_an_empty_body_are_taken():
     assert body('\ufeff{"a": "ü"}'.encode(), b"Application/JSON ; charset=utf-8").value == {
         "a": "ü"
     }
-    assert read_arguments(COMMANDS["reload"], body(b"")) == {"dry_run": False}
+    assert read(body(b""), COMMANDS["reload"].body) == {"dry_run": False}
 
 
 @pytest.mark.parametrize(
@@ -31,7 +32,7 @@ def test_a_charset_a_byte_order_mark_and_an_empty_body_are_taken():
     ],
 )
 def test_a_bad_body_is_refused_with_its_cause(data, cause):
-    assert cause in refusal(lambda: read_arguments(COMMANDS["skip"], body(data)))
+    assert cause in refusal(lambda: read(body(data), COMMANDS["skip"].body))
 
 
 def test_a_name_is_what_a_file_could_hold():

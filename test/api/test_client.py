@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from agv_coord.api.access import TOKEN
-from agv_coord.api.commands import COMMANDS
 from agv_coord.cli.main import main
+from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase, Stop, Task
 
 ROOT = Path(__file__).parents[2]
@@ -48,12 +48,20 @@ def test_a_task_reaches_the_fleet_whole_and_the_command_waits_for_its_end(desk, 
     assert json.loads(capsys.readouterr().out) == desk.http.get("/api/v1/status").json()
 
 
-def test_every_command_arrives_with_its_arguments(desk):
+def test_every_command_arrives_with_its_arguments_and_names_the_stop_that_was_seen(desk):
+    desk.submit(Task("7", (Stop("A"), Stop("B"))))
+    desk.change("7", stops_done=1)
     for name, command in COMMANDS.items():
-        needed = {a.name: a.kind("-7") for a in command.arguments if a.default is None}
-        words = map(str, needed.values())
+        needed = [a for a in command.arguments if a.default is None]
+        values = {
+            a.name: a.kind.get("enum", [7 if "minimum" in a.kind else "7"])[0] for a in needed
+        }
+        words = map(str, values.values())
         assert main(["fleet", name, *words, "--url", desk.url, "--timeout", "60"]) == 0
-        assert desk.commands[-1] == (name, {a.name: a.default for a in command.arguments} | needed)
+        defaults = {a.name: 2 if a.name == "stop" else a.default for a in command.arguments}
+        assert desk.commands[-1] == (name, defaults | values)
+    assert main(["fleet", "confirm", "1", "--assume", '{"x": 3}', "--url", desk.url]) == 0
+    assert desk.commands[-1] == ("confirm", {"vehicle": "1", "assume": {"x": 3}})
 
 
 def test_it_needs_no_installed_package_and_takes_its_token_from_the_environment(

@@ -25,6 +25,7 @@ from agv_coord.srv import (
     CommandTask,
     CommandVehicle,
     GetTask,
+    GiveCommand,
     ListTasks,
     Reload,
     RemoveVehicle,
@@ -67,6 +68,7 @@ STATUS = Topic("fleet_status", FleetStatus, LATCHED)
 DEVICE_STATES = Topic("device_states", DeviceStates, _queued(20))
 DEVICE_COMMANDS = Topic("device_commands", DeviceCommands, NEWEST)
 CONTROLLER = Topic("controller", String, QoSProfile(depth=4, durability=LATCHED.durability))
+RELOADS = Topic("reloads", String, QoSProfile(depth=16, durability=LATCHED.durability))
 SUMMARY = Topic("summary", String, LATCHED)
 CLOCK = Topic("/clock", Clock, NEWEST)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, _queued(10))
@@ -81,11 +83,9 @@ GET_TASK = Service("get_task", GetTask)
 COMMAND_TASK = Service("command_task", CommandTask)
 COMMAND_VEHICLE = Service("command_vehicle", CommandVehicle)
 SET_OBSTACLE = Service("set_obstacle", SetObstacle)
+GIVE_COMMAND = Service("give_command", GiveCommand)
 RELOAD = Service("reload", Reload)
 
 TASK_PAGE = 200  # tasks to list at a time; the controller grants nothing while it writes them
 
-SERVICES = (
-    *(SUBMIT_TASK, CANCEL_TASK, LIST_TASKS, GET_TASK, COMMAND_TASK),
-    *(COMMAND_VEHICLE, REMOVE_VEHICLE, SET_LANE, SET_OBSTACLE, PAUSE, RELOAD),
-)
+SERVICES = (SUBMIT_TASK, LIST_TASKS, GET_TASK, GIVE_COMMAND, RELOAD)  # that our own clients call

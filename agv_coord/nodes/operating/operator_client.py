@@ -1,8 +1,11 @@
 """A running fleet behind its ROS services, for the command line and the HTTP server."""
 
+import getpass
+import json
 import os
+import socket
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -13,29 +16,20 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.validate_namespace import validate_namespace
 
-from agv_coord.api.commands import COMMANDS, TIMEOUT
 from agv_coord.api.data import status_data, task_data
-from agv_coord.api.fleet import Data, Unanswered, UnknownTask
+from agv_coord.api.fleet import Data, Unanswered, UnknownTask, with_stop
+from agv_coord.control.commands.command import TIMEOUT
+from agv_coord.control.commands.log import Sender
+from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Task
-from agv_coord.errors import InputError, RequestError, TaskConflict
+from agv_coord.errors import InputError, RequestError, StateChanged, TaskConflict
 from agv_coord.lanes.formats import native
-from agv_coord.msg import Obstacle
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode, belongs
 from agv_coord.nodes.conversion.convert import read_task_state, task_message
 from agv_coord.nodes.conversion.site import revision
 from agv_coord.nodes.conversion.status import read_status
 from agv_coord.nodes.operating.caller import Caller
-
-Call = Callable[..., Any]  # takes a service and its request's fields; raises if that is refused
-
-_VEHICLE_IS = {
-    "confirm": "confirmed where it reports",
-    "hold": "held",
-    "unhold": "no longer held",
-    "out-of-service": "out of service",
-    "in-service": "in service",
-}
 
 
 @contextmanager
@@ -109,13 +103,16 @@ class OperatorClient:
         answer = self._call(topics.SUBMIT_TASK, task=task_message(task))
         return _task_data(answer.state), answer.created
 
-    def command(self, name: str, arguments: Data) -> Data:
-        call = partial(self._call, timeout=COMMANDS[name].timeout)
-        if name == "cancel":
-            call(topics.CANCEL_TASK, id=arguments["task"])
-            return _about_task(self.task(arguments["task"]))  # it may have been done just before
-        give: Callable[..., Data] = _order if name in _VEHICLE_IS else _GIVERS[name]
-        return give(call, name, **arguments)
+    def command(self, name: str, arguments: Data, sender: Sender | None = None) -> Data:
+        command, (who, via) = COMMANDS[name], sender or Sender(_user())
+        call = partial(self._call, timeout=command.timeout, who=who, via=via)
+        if command.act is None:
+            return _reloaded(call(topics.RELOAD, **arguments), arguments["dry_run"])
+        if arguments.get("stop") == 0:  # a standby knows no tokens, so a repeat must name its stop
+            arguments = with_stop(self, arguments)
+        answer = call(topics.GIVE_COMMAND, name=name, arguments=json.dumps(arguments))
+        task = _task_data(answer.state) if answer.state.task.id else {}
+        return task | json.loads(answer.data) | {"message": answer.message}
 
     def _site_and_status(self) -> tuple[Any, Any] | None:
         site, status = self._latest[topics.SITE.name], self._latest[topics.STATUS.name]
@@ -132,8 +129,11 @@ class OperatorClient:
         **fields: Any,
     ) -> Any:
         answer = self.caller.call(service, self._patience(timeout), **fields)
+        for flag, error in (("conflict", TaskConflict), ("changed", StateChanged)):
+            if getattr(answer, flag, False):
+                raise error(answer.message)
         if not getattr(answer, "success", True):
-            raise (TaskConflict if getattr(answer, "conflict", False) else refusal)(answer.message)
+            raise refusal(answer.message)
         return answer
 
 
@@ -141,70 +141,14 @@ def _task_data(message: Any) -> Data:
     return task_data(read_task_state(message))
 
 
-def _about_task(task: Data) -> Data:
-    why = f": {task['reason']}" if task["phase"] == "held" else ""
-    return task | {"message": f"task {task['id']} is {task['phase']}{why}"}
+def _user() -> str:
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        user = str(os.getuid())
+    return f"{user}@{socket.gethostname()}"
 
 
-def _decide(call: Call, command: str, task: str, stop: int, vertex: str = "") -> Data:
-    # A standby that takes over knows no tokens, so a repeat must name its stop.
-    stop = stop or call(topics.GET_TASK, id=task).state.stops_done + 1
-    answer = call(topics.COMMAND_TASK, id=task, command=command, stop=stop, vertex=vertex)
-    return _about_task(_task_data(answer.state))
-
-
-def _order(call: Call, command: str, vehicle: str) -> Data:
-    call(topics.COMMAND_VEHICLE, id=vehicle, command=command)
-    return {"vehicle": vehicle, "message": f"vehicle {vehicle} is {_VEHICLE_IS[command]}"}
-
-
-def _remove(call: Call, _: str, vehicle: str) -> Data:
-    answer = {"removed": vehicle, "message": f"vehicle {vehicle} is removed"}
-    if warning := call(topics.REMOVE_VEHICLE, id=vehicle).message:
-        answer |= {"warning": warning, "message": f"{answer['message']}. {warning}"}
-    return answer
-
-
-def _set_lane(call: Call, command: str, start: str, end: str) -> Data:
-    call(topics.SET_LANE, start=start, end=end, closed=(closed := command == "close"))
-    message = f"lane {start}-{end} is {'closed' if closed else 'open'}"
-    return {"lane": [start, end], "closed": closed, "message": message}
-
-
-def _set_obstacle(call: Call, command: str, name: str, **place: Any) -> Data:
-    marked = command == "obstacle"
-    call(topics.SET_OBSTACLE, obstacle=Obstacle(name=name, **place), present=marked)
-    message = f"obstacle {name} is {'marked' if marked else 'cleared'}"
-    return {"obstacle": name, "marked": marked, "message": message}
-
-
-def _pause(call: Call, command: str) -> Data:
-    call(topics.PAUSE, data=(paused := command == "pause"))
-    return {"paused": paused, "message": f"the fleet is {'paused' if paused else 'running'}"}
-
-
-def _reload(call: Call, _: str, dry_run: bool, vehicle: str | None = None) -> Data:
-    if vehicle == "":
-        raise RequestError("say which vehicle to add")
-    answer = call(topics.RELOAD, dry_run=dry_run, vehicle=vehicle or "")
-    changes, misfits = list(answer.changes), list(answer.misfits)
-    done = "a reload would change this" if dry_run else "the fleet goes on with these changes"
-    message = done if changes else "the files hold no change"
-    return {"changes": changes, "misfits": misfits, "dry_run": dry_run, "message": message}
-
-
-_GIVERS: dict[str, Callable[..., Data]] = {
-    "release": _decide,
-    "retry": _decide,
-    "skip": _decide,
-    "redirect": _decide,
-    "close": _set_lane,
-    "open": _set_lane,
-    "obstacle": _set_obstacle,
-    "clear": _set_obstacle,
-    "pause": _pause,
-    "resume": _pause,
-    "remove": _remove,
-    "reload": _reload,
-    "add": _reload,
-}
+def _reloaded(answer: Any, dry_run: bool) -> Data:
+    lists = {"changes": list(answer.changes), "misfits": list(answer.misfits)}
+    return lists | {"dry_run": dry_run, "message": answer.message}

@@ -1,25 +1,21 @@
 """Gives a scenario's tasks and commands to the controller, through its services."""
 
+import json
 import time
 import uuid
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from agv_coord.control.tasks import Task
-from agv_coord.msg import Obstacle
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.conversion.convert import read_task_state, task_message
 from agv_coord.sim.world import World
 
 _PATIENCE = 1.0  # s before a request is sent again
-_SERVICES = (
-    *(topics.SUBMIT_TASK, topics.CANCEL_TASK, topics.LIST_TASKS),
-    *(topics.SET_LANE, topics.PAUSE, topics.REMOVE_VEHICLE),
-    *(topics.COMMAND_TASK, topics.COMMAND_VEHICLE, topics.SET_OBSTACLE),
-)
+_SERVICES = (topics.SUBMIT_TASK, topics.LIST_TASKS, topics.GIVE_COMMAND)
 
 
 class RemoteOperator:
@@ -28,7 +24,6 @@ class RemoteOperator:
     def __init__(self, node: CoordNode, world: World, clock: Callable[[], float]) -> None:
         """`clock` gives the time on the controller's clock."""
         self._node, self._world, self._clock = node, world, clock
-        self.work = self  # the dispatcher's commands go the same way
         self.awaiting_confirmation: list[int] = []
         self._clients = {service.name: node.client(service) for service in _SERVICES}
         self._queue: deque[tuple[Any, Any]] = deque()
@@ -40,7 +35,7 @@ class RemoteOperator:
 
     @property
     def connected(self) -> bool:
-        return all(self._clients[service.name].service_is_ready() for service in _SERVICES[:6])
+        return all(client.service_is_ready() for client in self._clients.values())
 
     @property
     def busy(self) -> bool:
@@ -55,51 +50,10 @@ class RemoteOperator:
         due = task.due and task.due + self._clock() - now
         self._ask(topics.SUBMIT_TASK, task=task_message(replace(task, due=due)))
 
-    def cancel(self, task_id: str, now: float) -> None:
-        self._ask(topics.CANCEL_TASK, id=task_id)
-
-    def set_lane(self, a: str, b: str, closed: bool) -> None:
-        self._ask(topics.SET_LANE, start=a, end=b, closed=closed)
-
-    def pause(self, paused: bool) -> None:
-        self._ask(topics.PAUSE, data=paused)
-
-    def remove(self, vehicle_id: str, now: float) -> None:
-        self._ask(topics.REMOVE_VEHICLE, id=vehicle_id)
-
-    def confirm(self, vehicle_id: str, now: float) -> None:
-        self._command(topics.COMMAND_VEHICLE, vehicle_id, "confirm")
-
-    def hold(self, vehicle_id: str, on: bool, now: float) -> None:
-        self._command(topics.COMMAND_VEHICLE, vehicle_id, "hold" if on else "unhold")
-
-    def set_out_of_service(self, vehicle_id: str, on: bool, now: float) -> None:
-        self._command(topics.COMMAND_VEHICLE, vehicle_id, "out-of-service" if on else "in-service")
-
-    def release(self, task_id: str, now: float) -> None:
-        self._command(topics.COMMAND_TASK, task_id, "release")
-
-    def retry(self, task_id: str, now: float) -> None:
-        self._command(topics.COMMAND_TASK, task_id, "retry")
-
-    def skip(self, task_id: str, now: float) -> None:
-        self._command(topics.COMMAND_TASK, task_id, "skip")
-
-    def redirect(self, task_id: str, place: str, now: float) -> None:
-        self._command(topics.COMMAND_TASK, task_id, "redirect", vertex=place)
-
-    def mark_obstacle(
-        self, name: str, x: float, y: float, radius: float, level: str, now: float
-    ) -> None:
-        obstacle = Obstacle(name=name, x=float(x), y=float(y), radius=float(radius), level=level)
-        self._ask(topics.SET_OBSTACLE, obstacle=obstacle, present=True)
-
-    def clear_obstacle(self, name: str) -> None:
-        self._ask(topics.SET_OBSTACLE, obstacle=Obstacle(name=name), present=False)
-
-    def _command(self, service: topics.Service, name: str, command: str, **more: str) -> None:
+    def give(self, name: str, arguments: Mapping[str, Any], now: float) -> None:
         """The token keeps a repeated request from being carried out twice."""
-        self._ask(service, id=name, command=command, token=uuid.uuid4().hex, **more)
+        request = {"name": name, "arguments": json.dumps(arguments), "token": uuid.uuid4().hex}
+        self._ask(topics.GIVE_COMMAND, who="the scenario", **request)
 
     def _catch_up(self) -> None:
         """A controller may have stored a task's end, and died before it could publish that."""

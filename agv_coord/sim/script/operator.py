@@ -2,11 +2,14 @@
 
 import logging
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Mapping
 from typing import Any, Protocol
 
 import numpy as np
 
+from agv_coord.control.commands.giving import give
+from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.controller import Controller
 from agv_coord.control.tasks import Task, TaskState
 from agv_coord.errors import RequestError
 from agv_coord.sim.scenario import Event, EventKind, Scenario
@@ -20,37 +23,41 @@ class Console(Protocol):
     """Whoever takes the tasks and commands: a controller, or its services."""
 
     @property
-    def work(self) -> Any:
-        """What takes the dispatcher's commands, such as `retry` and `hold`."""
-
-    @property
     def awaiting_confirmation(self) -> Collection[int]: ...
     def submit(self, task: Task, now: float) -> object: ...
-    def cancel(self, task_id: str, now: float) -> object: ...
-    def set_lane(self, a: str, b: str, closed: bool) -> object: ...
-    def pause(self, paused: bool) -> object: ...
-    def remove(self, vehicle_id: str, now: float) -> object: ...
-    def confirm(self, vehicle_id: str, now: float) -> object: ...
-    def clear_obstacle(self, name: str) -> object: ...
-    def mark_obstacle(
-        self, name: str, x: float, y: float, radius: float, level: str, now: float
-    ) -> object: ...
+    def give(self, name: str, arguments: Mapping[str, Any], now: float) -> object: ...
 
 
-# Each is given the console, the event's names, whether such an event lasts, and the time.
-_COMMANDS: dict[EventKind, Callable[[Console, tuple[str, ...], bool, float], object]] = {
-    EventKind.CLOSE: lambda to, names, on, now: to.set_lane(names[0], names[1], on),
-    EventKind.PAUSE: lambda to, names, on, now: to.pause(on),
-    EventKind.REMOVE: lambda to, names, on, now: to.remove(names[0], now),
-    EventKind.CANCEL: lambda to, names, on, now: to.cancel(names[0], now),
-    EventKind.RELEASE: lambda to, names, on, now: to.work.release(names[0], now),
-    EventKind.RETRY: lambda to, names, on, now: to.work.retry(names[0], now),
-    EventKind.SKIP: lambda to, names, on, now: to.work.skip(names[0], now),
-    EventKind.REDIRECT: lambda to, names, on, now: to.work.redirect(*names, now),
-    EventKind.HOLD: lambda to, names, on, now: to.work.hold(names[0], on, now),
-    EventKind.OUT_OF_SERVICE: lambda to, names, on, now: to.work.set_out_of_service(
-        names[0], on, now
-    ),
+class LocalConsole:
+    """For a controller in this process."""
+
+    def __init__(self, controller: Controller) -> None:
+        self._controller = controller
+
+    def submit(self, task: Task, now: float) -> object:
+        return self._controller.submit(task, now)
+
+    def give(self, name: str, arguments: Mapping[str, Any], now: float) -> object:
+        return give(self._controller, name, arguments, now)
+
+    @property
+    def awaiting_confirmation(self) -> Collection[int]:
+        return self._controller.awaiting_confirmation
+
+
+# The commands that begin and end an event. Its names are their first arguments.
+_COMMANDS = {
+    EventKind.CLOSE: ("close", "open"),
+    EventKind.PAUSE: ("pause", "resume"),
+    EventKind.HOLD: ("hold", "unhold"),
+    EventKind.OUT_OF_SERVICE: ("out-of-service", "in-service"),
+    EventKind.OBSTACLE: ("obstacle", "clear"),
+    EventKind.REMOVE: ("remove", ""),
+    EventKind.CANCEL: ("cancel", ""),
+    EventKind.RELEASE: ("release", ""),
+    EventKind.RETRY: ("retry", ""),
+    EventKind.SKIP: ("skip", ""),
+    EventKind.REDIRECT: ("redirect", ""),
 }
 
 
@@ -68,15 +75,15 @@ class Operator:
 
     def command(self, console: Console, event: Event, lasts: bool, now: float) -> None:
         """Do the operator's part of an event, if it has one."""
+        if not (name := _COMMANDS.get(event.kind, ("", ""))[not lasts]):
+            return
+        values: tuple[object, ...] = event.names
+        if event.kind is EventKind.OBSTACLE and event.point:
+            title = f"obstacle {self._scenario.events.index(event) + 1}"
+            values = title, *event.point, event.radius, event.level
+        keys = (argument.name for argument in COMMANDS[name].arguments)
         try:
-            if event.kind in _COMMANDS:
-                _COMMANDS[event.kind](console, event.names, lasts, now)
-            elif event.kind is EventKind.OBSTACLE and event.point:
-                name = f"obstacle {self._scenario.events.index(event) + 1}"
-                if lasts:
-                    console.mark_obstacle(name, *event.point, event.radius, event.level, now)
-                else:
-                    console.clear_obstacle(name)
+            console.give(name, dict(zip(keys, values, strict=False)), now)
         except RequestError as error:
             _log.warning("at %g s, `%s` is refused: %s", now, event.kind.value, error)
 
@@ -100,6 +107,6 @@ class Operator:
                 self._pushed[v] = now
             elif watched >= _LOOK and v in console.awaiting_confirmation:
                 self._pushed[v] = now
-                console.confirm(self._scenario.vehicles[v].id, now)
+                console.give("confirm", {"vehicle": self._scenario.vehicles[v].id}, now)
             elif watched >= _WATCH:
                 del self._pushed[v]

@@ -44,5 +44,5 @@ def test_what_is_wrong_is_refused(ros, tmp_path):
     assert not ros.call(topics.REMOVE_VEHICLE, id="9").success
     for fields in ({"radius": 1.0}, {"name": "o"}, {"name": "o", "radius": 1.0, "x": math.inf}):
         answer = ros.call(topics.SET_OBSTACLE, obstacle=msg.Obstacle(**fields), present=True)
-        assert not answer.success and "an obstacle needs" in answer.message
+        assert not answer.success and answer.message.startswith("obstacle")
     assert not ros.call(topics.LIST_TASKS).tasks

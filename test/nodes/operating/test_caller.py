@@ -8,7 +8,7 @@ from agv_coord.api.fleet import Unanswered
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.operating.caller import Caller
 
-SERVICE = topics.COMMAND_VEHICLE
+SERVICE = topics.GIVE_COMMAND
 
 
 def test_a_request_is_repeated_with_one_token_and_fails_when_the_caller_closes(ros):
@@ -23,10 +23,10 @@ def test_a_request_is_repeated_with_one_token_and_fails_when_the_caller_closes(r
         SERVICE.type, SERVICE.name, hang, callback_group=ReentrantCallbackGroup()
     )
     with ThreadPoolExecutor(1) as thread:
-        call = thread.submit(caller.call, SERVICE, 120, id="1", command="hold")
+        call = thread.submit(caller.call, SERVICE, 120, name="pause")
         ros.spin_until(lambda: len(tokens) > 1)
         caller.close()
-        with pytest.raises(Unanswered, match="it was sent command_vehicle, and may yet act on it"):
+        with pytest.raises(Unanswered, match="it was sent give_command, and may yet act on it"):
             call.result(60)
     assert tokens[0] and tokens[0] == tokens[1]
 

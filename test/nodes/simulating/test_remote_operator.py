@@ -15,14 +15,13 @@ def operator_of(ros):
 
 def test_requests_wait_for_a_late_controller_and_keep_their_order(ros):
     (operator, _), done = operator_of(ros), []
-    operator.hold("1", True, 0)
-    operator.redirect("job", "east", 0)
-    operator.hold("1", False, 0)
+    for name in ("hold", "confirm", "unhold"):
+        operator.give(name, {"vehicle": "1"}, 0)
     assert operator.busy and not operator.connected
-    for service in (topics.COMMAND_TASK, topics.COMMAND_VEHICLE):
-        offer(ros.probe, service, lambda request, _: done.append((request.command, request.id)))
+    offer(ros.probe, topics.GIVE_COMMAND, lambda request, _: done.append(request))
     ros.spin_until(lambda: not operator.busy)
-    assert done == [("hold", "1"), ("redirect", "job"), ("unhold", "1")]
+    assert [request.name for request in done] == ["hold", "confirm", "unhold"]
+    assert {(r.who, r.arguments) for r in done} == {("the scenario", '{"vehicle": "1"}')}
 
 
 def test_due_times_move_to_the_controllers_clock_and_a_refused_task_is_given_up(ros):

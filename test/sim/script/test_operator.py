@@ -16,14 +16,14 @@ class Console:
     """Notes each command, and doubts the vehicle until it is confirmed."""
 
     def __init__(self, world):
-        self.world, self.work, self.calls, self.awaiting_confirmation = world, self, [], [0]
+        self.world, self.calls, self.awaiting_confirmation = world, [], [0]
 
-    def __getattr__(self, name):
-        def call(*arguments):
-            self.calls.append((self.world.now, name, arguments[0]))
-            self.awaiting_confirmation = [] if name == "confirm" else self.awaiting_confirmation
+    def submit(self, task, now):
+        self.calls.append((now, "submit", task))
 
-        return call
+    def give(self, name, arguments, now):
+        self.calls.append((now, name, next(iter(arguments.values()))))
+        self.awaiting_confirmation = [] if name == "confirm" else self.awaiting_confirmation
 
     def run(self, seconds):
         for _ in range(10 * seconds):
@@ -53,9 +53,9 @@ def test_only_the_true_place_of_a_pushed_vehicle_is_confirmed(events, when):
 def test_each_obstacle_is_marked_and_cleared_under_its_own_name():
     events = [Event(1.0, EventKind.OBSTACLE, (), lasts, (5, 0), 0.5) for lasts in (2, 99)]
     assert console(*events).run(5) == [
-        (1, "mark_obstacle", "obstacle 1"),
-        (1, "mark_obstacle", "obstacle 2"),
-        (3, "clear_obstacle", "obstacle 1"),
+        (1, "obstacle", "obstacle 1"),
+        (1, "obstacle", "obstacle 2"),
+        (3, "clear", "obstacle 1"),
     ]
 
 

@@ -1,0 +1,46 @@
+"""Commands about where vehicles may drive."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from agv_coord.control.commands.command import Answer, Argument, Command
+from agv_coord.files import limits, schema
+
+if TYPE_CHECKING:
+    from agv_coord.control.controller import Controller
+
+_LANE = Argument("start", "the vertex at one end"), Argument("end", "the vertex at the other")
+_OBSTACLE = Argument("name", "your name for the obstacle")
+_COORDINATE = schema.number(-limits.COORDINATE, limits.COORDINATE)
+_CIRCLE = (
+    Argument("x", "metres, in the map frame", _COORDINATE),
+    Argument("y", "metres, in the map frame", _COORDINATE),
+    Argument("radius", "metres", schema.number(0.01, 100), 0.5),
+    Argument("level", "its level, on a map with several", schema.TEXT, ""),
+)
+
+
+def _set_lane(controller: "Controller", now: float, start: str, end: str, closed: bool) -> Answer:
+    controller.set_lane(start, end, closed)
+    message = f"lane {start}-{end} is {'closed' if closed else 'open'}"
+    return Answer(message, {"lane": [start, end], "closed": closed})
+
+
+def _mark(
+    controller: "Controller", now: float, name: str, x: float, y: float, radius: float, level: str
+) -> Answer:
+    controller.mark_obstacle(name, x, y, radius, level, now)
+    return Answer(f"obstacle {name} is marked", {"obstacle": name, "marked": True})
+
+
+def _clear(controller: "Controller", now: float, name: str) -> Answer:
+    controller.clear_obstacle(name)
+    return Answer(f"obstacle {name} is cleared", {"obstacle": name, "marked": False})
+
+
+COMMANDS = {
+    "close": Command("keep vehicles out of a lane", partial(_set_lane, closed=True), _LANE),
+    "open": Command("let vehicles back into a lane", partial(_set_lane, closed=False), _LANE),
+    "obstacle": Command("keep vehicles away from a round place", _mark, (_OBSTACLE, *_CIRCLE)),
+    "clear": Command("let vehicles drive where an obstacle was marked", _clear, (_OBSTACLE,)),
+}

@@ -1,0 +1,65 @@
+import pytest
+from runs import LINE, RING, Run, event, scenario
+
+from agv_coord.control.commands.giving import give
+from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.tasks import WAIT, Stop, Task
+from agv_coord.errors import RequestError, StateChanged
+
+
+def order(run, name, **arguments):
+    return give(run.controller, name, arguments, run.world.now)
+
+
+def test_a_pose_that_has_jumped_again_is_not_confirmed():
+    jumps = event(1, "misplace", "1", point=(10, 0)), event(4, "misplace", "1", point=(10, 0))
+    run = Run(scenario(RING, "A", events=jumps)).until(3)
+    seen = {"needs_confirmation": True, "x": run.status(1).x, "y": 0}
+    run.until(6)
+    with pytest.raises(StateChanged, match=r"vehicle 1 has changed: `x` is 20.00, not 10.00$"):
+        order(run, "confirm", vehicle="1", assume=seen)
+    assert run.until(7).status(1).needs_confirmation
+    order(run, "confirm", vehicle="1", assume=seen | {"x": 20.1})
+    assert not run.until(8).status(1).needs_confirmation
+
+
+def test_a_vehicle_that_has_come_back_is_not_removed_and_a_removal_names_its_tasks():
+    run = Run(scenario(LINE, "A C B", events=(event(1, "silence", "1", lasts=8),))).until(8)
+    assert run.status(1).activity.name == "SILENT"
+    with pytest.raises(StateChanged, match='`activity` is "driving", not "silent"'):
+        order(run.until(13), "remove", vehicle="1", assume={"activity": "silent"})
+    answer = order(run, "remove", vehicle="1")
+    assert answer.data["cancelled"] == ["1.1", "1.2"]
+    assert "cancels 1.1, 1.2. It still reports" in answer.message
+
+
+def test_a_command_for_one_stop_never_hits_the_next():
+    task = Task("job", (Stop("A", action=WAIT), Stop("A", action=WAIT)))
+    run = Run(scenario(LINE, "A", tasks=[(0.0, task)])).until(3)
+    order(run, "release", task="job", assume={"stops_done": 0})
+    with pytest.raises(StateChanged, match="`stops_done` is 1, not 0"):
+        order(run.until(6), "release", task="job", assume={"stops_done": 0})
+    assert order(run, "release", task="job", stop=1).task.stops_done == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cause"),
+    [
+        ("puase", {}, "no command 'puase'; did you mean 'pause'"),
+        ("reload", {}, "the map server takes"),
+        ("hold", "{", "not valid JSON"),
+        ("hold", {"vehicle": "1", "assume": {"colour": "red"}}, "unknown key 'colour'"),
+        ("hold", {"vehicle": "9", "assume": {"x": 0}}, "no vehicle '9'"),
+    ],
+)
+def test_a_bad_command_is_refused_with_its_cause(name, arguments, cause):
+    with pytest.raises(RequestError, match=cause):
+        give(Run(scenario(LINE, "A")).controller, name, arguments, 0.0)
+
+
+def test_every_fact_that_a_command_assumes_is_one_that_its_subject_has():
+    run = Run(scenario(LINE, "A B")).until(1)
+    for command in COMMANDS.values():
+        if subject := command.subject:
+            record = subject.find(run.controller, {"task": "1.1", "vehicle": "1"}[subject.name], 1)
+            assert set(command.assumes) <= subject.facts.keys() <= set(dir(record))
