@@ -1,6 +1,7 @@
 """The services for commands. Each is given in the same way, and logged with its sender."""
 
 import json
+import uuid
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -112,4 +113,6 @@ class CommandServices:
         return answer
 
     def _log(self, entry: dict[str, Any]) -> None:
+        now = self._node.now()
+        self._journal.store("commands", uuid.uuid4().hex, entry, time=now, ended=now)
         self._node.get_logger().info(f"command {json.dumps(entry, ensure_ascii=False)}")
