@@ -15,6 +15,7 @@ LANE_METRES = 2e6  # all lanes together
 CURVE_POINTS = 2_000_000  # all curves together
 CURVE_CONTROLS = 2_000  # of one curve
 CURVE_METRES = 10_000  # likewise
+ZONE_CORNERS = 1_000  # of one zone
 CELLS = 2_000_000  # stopping places, about one safe spacing apart
 VEHICLES = 10_000
 TASKS = 10_000_000

@@ -122,6 +122,15 @@ class Station:
 
 
 @dataclass(frozen=True)
+class Zone:
+    """A part of the floor that an operator can close or slow."""
+
+    name: str
+    outline: tuple[Point, ...]
+    level: str = ""
+
+
+@dataclass(frozen=True)
 class FloorPlan:
     """What lies under a level's lanes. Vehicles are steered without it."""
 
@@ -142,6 +151,7 @@ class LaneMap:
     lifts: tuple[Lift, ...] = ()
     stations: tuple[Station, ...] = ()
     plans: tuple[FloorPlan, ...] = ()
+    zones: tuple[Zone, ...] = ()
 
     @cached_property
     def levels(self) -> tuple[str, ...]:

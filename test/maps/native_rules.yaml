@@ -16,3 +16,4 @@ doors: {gate: {time: 6}, spare: }
 lifts: {main: {cabins: [cabin1, cabin2], time: 12}}
 stations:
   rack: {vertices: [dock, store], actions: [pick], locked: true}
+zones: {hall: {outline: [[-1, 2], [1, 2], [1, 4]], level: L1}}

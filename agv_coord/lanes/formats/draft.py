@@ -5,15 +5,17 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import shapely
+
 from agv_coord.files import limits
 from agv_coord.files.field import Field, quote
 from agv_coord.lanes.formats import joining
 from agv_coord.lanes.formats.curves import same_course
 from agv_coord.lanes.formats.reading import MapReading, check_vertex_count
 from agv_coord.lanes.formats.unread import Known, unread
-from agv_coord.lanes.graph import Door, Lane, LaneKind, LaneMap, Lift, Point, Station, Vertex
+from agv_coord.lanes.graph import Door, Lane, LaneKind, LaneMap, Lift, Point, Station, Vertex, Zone
 
-_Named = TypeVar("_Named", Vertex, Station, Lift)
+_Named = TypeVar("_Named", Vertex, Station, Lift, Zone)
 _Typed = TypeVar("_Typed", Vertex, Lane)
 
 _MOST_PARALLEL = 64  # different edges between one pair of vertices
@@ -31,6 +33,7 @@ class Draft:
         self.lifts: list[Lift] = []
         self.stations: list[Station] = []
         self.types: frozenset[str] = frozenset()  # of the file; what all may use is open to any
+        self._zones: list[Zone] = []
         self._format = format_name
         self._index: dict[Hashable, int] = {}
         self._between: defaultdict[tuple[int, int], list[Lane]] = defaultdict(list)
@@ -97,6 +100,13 @@ class Draft:
             else:
                 self._keep(each, place)
 
+    def add_zone(self, name: str, outline: list[Point], level: str = "") -> None:
+        if 3 <= len(outline) <= limits.ZONE_CORNERS and shapely.Polygon(outline).is_valid:
+            name = name.strip() or f"zone_{len(self._zones) + 1}"
+            self._zones.append(Zone(name, tuple(dict.fromkeys(outline)), level))
+        else:
+            self.warn("zones that cross themselves, or have too many corners, are dropped", name)
+
     def finish(self) -> MapReading:
         lanes = tuple(
             lane
@@ -110,7 +120,8 @@ class Draft:
         taken = {vertex.name for vertex in vertices} - own
         own_first = sorted(self.stations, key=lambda s: not _is_own(s, vertices))
         stations = self._uniquely_named("stations", own_first, taken)
-        lane_map = LaneMap(vertices, lanes, tuple(map(Door, doors)), lifts, stations)
+        zones = self._uniquely_named("zones", self._zones, ())
+        lane_map = LaneMap(vertices, lanes, tuple(map(Door, doors)), lifts, stations, zones=zones)
         warnings = tuple(summary(what, cases) for what, cases in self._notes.items())
         return MapReading(lane_map, self._format, len(self._index), self._edges, warnings)
 

@@ -122,6 +122,8 @@ def _transform(lane_map: LaneMap, options: MapOptions) -> LaneMap:
         replace(p, scale=p.scale * options.scale, rotation=turn(p.rotation), offset=move(*p.offset))
         for p in lane_map.plans
     )
+    zones = (replace(z, outline=tuple(move(*p) for p in z.outline)) for z in lane_map.zones)
+    lane_map = replace(lane_map, zones=tuple(zones))
     return replace(lane_map, vertices=tuple(vertices), lanes=tuple(lanes), plans=tuple(plans))
 
 

@@ -9,6 +9,8 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
+import shapely
+
 from agv_coord.files import limits
 from agv_coord.files.field import Field, check_format, quote
 from agv_coord.files.source import Source
@@ -27,6 +29,7 @@ from agv_coord.lanes.graph import (
     Station,
     Turn,
     Vertex,
+    Zone,
 )
 
 _Keys = dict[str, Callable[[Field], Any]]
@@ -92,6 +95,7 @@ _LANE_KEYS: _Keys = {
 _BACK_KEYS = [key for key in _LANE_KEYS if key.startswith("back_") and key != "back_out"]
 _DEVICE_KEYS: _Keys = {"time": Field.non_negative}
 _STATION_KEYS: _Keys = {"actions": _actions, "locked": Field.flag}
+_ZONE_KEYS: _Keys = {"level": Field.text}
 _PLAN_KEYS: _Keys = {
     "level": Field.text,
     "keepout": lambda field: os.path.abspath(field.path()),
@@ -103,7 +107,7 @@ _PLAN_KEYS: _Keys = {
 
 def read(document: Field, options: MapOptions | None = None) -> MapReading:
     check_format(document, required=False)
-    document.only("format", "vertices", "lanes", "doors", "lifts", "stations", "plans")
+    document.only("format", "vertices", "lanes", "doors", "lifts", "stations", "plans", "zones")
     vertices: list[Vertex] = []
     for name, field in document["vertices"].entries():
         check_vertex_count(len(vertices) + 1, name.error)
@@ -118,7 +122,8 @@ def read(document: Field, options: MapOptions | None = None) -> MapReading:
     stations = tuple(_station(*entry, bare) for entry in document.optional("stations").entries())
     directed = sum(1 if lane.kind is LaneKind.ONE_WAY else 2 for lane in lanes)
     plans = _plans(document.optional("plans"), bare)
-    lane_map = replace(bare, plans=plans, lanes=lanes, lifts=lifts, stations=stations)
+    zones = tuple(_zone(*entry, bare) for entry in document.optional("zones").entries())
+    lane_map = replace(bare, zones=zones, plans=plans, lanes=lanes, lifts=lifts, stations=stations)
     return MapReading(lane_map, "native", len(vertices), directed)
 
 
@@ -154,6 +159,7 @@ def body(lane_map: LaneMap, folder: Path | None = None) -> list[str]:
             station.name: {"vertices": names(station.vertices)} | _given(station, _STATION_KEYS)
             for station in lane_map.stations
         },
+        "zones": {z.name: {"outline": z.outline} | _given(z, _ZONE_KEYS) for z in lane_map.zones},
     }
     for key, section in sections.items():
         if section:
@@ -229,6 +235,18 @@ def _station(name: Field, field: Field, lane_map: LaneMap) -> Station:
     if name.name() in lane_map.index and vertices != (lane_map.index[name.name()],):
         raise name.error("a vertex has this name too, so a task could mean either")
     return Station(name.name(), vertices, **field.settings(_STATION_KEYS))
+
+
+def _zone(name: Field, field: Field, lane_map: LaneMap) -> Zone:
+    corners = field.only("outline", *_ZONE_KEYS)["outline"].items(3, limits.ZONE_CORNERS)
+    zone = Zone(name.name(), tuple(c.point() for c in corners), **field.settings(_ZONE_KEYS))
+    if not shapely.Polygon(zone.outline).is_valid:
+        raise field["outline"].error("must go once round the zone, and not cross itself")
+    if len(lane_map.levels) == 1 and not zone.level:
+        return replace(zone, level=lane_map.levels[0])
+    if lane_map.vertices and zone.level not in lane_map.levels:
+        field["level"].among(lane_map.levels, "level")
+    return zone
 
 
 def _plans(section: Field, lane_map: LaneMap) -> tuple[FloorPlan, ...]:

@@ -16,7 +16,7 @@ from agv_coord.lanes.graph import Point, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 
 _DRAWING_SLACK = 0.05  # m
-_PROPERTIES = keys("id frame startid endid overridable operations") | {
+_PROPERTIES = keys("id name frame startid endid overridable operations") | {
     "metadata": keys("abs_speed_limit speed_limit")
 }
 _FEATURE = keys("type id geometry bbox") | {"properties": _PROPERTIES}
@@ -38,6 +38,11 @@ def read(document: Field, options: MapOptions) -> MapReading:
             frames.add(properties.read("frame", Field.text, "") or "map")
         elif kind in ("LineString", "MultiLineString") or "startid" in properties:
             edges.append((feature, properties))
+        elif kind == "Polygon":
+            ring = feature["geometry"]["coordinates"].items(least=1)[0].items()
+            corners = (corner.items(least=2) for corner in ring)
+            outline = [(x.coordinate(), y.coordinate()) for x, y, *_ in corners]
+            draft.add_zone(properties.read("name", Field.name, "") or _own_id(properties), outline)
         else:
             draft.warn("features that are neither nodes nor edges are ignored", kind)
         _check_unobeyed(properties, kind == "Point", draft)
@@ -45,7 +50,7 @@ def read(document: Field, options: MapOptions) -> MapReading:
         draft.warn("nodes are in several frames, which are taken to be one", frame)
     for feature, properties in edges:
         start, end = (draft.find(_id(f), f) for f in (properties["startid"], properties["endid"]))
-        name = properties.read("id", _id, "")
+        name = _own_id(properties)
         drawn = feature.optional("geometry").optional("coordinates").value
         if not _drawn_straight(drawn, draft.point(start), draft.point(end)):
             draft.warn("edges that are drawn elsewhere are driven straight between nodes", name)
@@ -56,13 +61,17 @@ def read(document: Field, options: MapOptions) -> MapReading:
 
 def _check_unobeyed(properties: Field, is_node: bool, draft: Draft) -> None:
     """Operations are plugins of the route server, so no vehicle could be asked to run them."""
-    name = properties.read("id", _id, "")
+    name = _own_id(properties)
     if properties.optional("operations").value:
         draft.warn("route operations are not run", name)
     if is_node and any(
         "speed_limit" in key.text() for key, _ in properties.optional("metadata").entries()
     ):
         draft.warn("speed limits on nodes are not obeyed", name)
+
+
+def _own_id(properties: Field) -> str:
+    return properties.read("id", _id, "")
 
 
 def _id(field: Field) -> str:

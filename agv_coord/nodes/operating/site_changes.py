@@ -29,6 +29,7 @@ def _parts(site: Site) -> dict[str, dict[str, object]]:
         "vertices": {vertex.name: vertex for vertex in lane_map.vertices},
         "lanes": dict(lanes),
         "doors": {door.name: door for door in lane_map.doors},
+        "zones": {zone.name: zone for zone in lane_map.zones},
         "lifts": {
             each.name: (each.time, [names[v] for v in each.cabins]) for each in lane_map.lifts
         },

@@ -11,6 +11,7 @@ def test_headings_turn_with_the_map_and_devices_stay():
     assert site.vertices[0].heading == pytest.approx(3.5 - math.tau)
     assert site.vertices[0].headings == (("fork: 2", 1),)
     assert site.doors and site.lifts and site.stations
+    assert load_map(FOLDER / "native_rules.yaml", scale=2).zones[0].outline[0] == (-2, 4)
 
 
 def test_a_map_is_scaled_then_turned_then_shifted():

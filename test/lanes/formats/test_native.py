@@ -18,6 +18,7 @@ from agv_coord.lanes.graph import (
     Station,
     Turn,
     Vertex,
+    Zone,
 )
 
 
@@ -85,6 +86,7 @@ def test_the_rules_of_a_site_are_read_and_written():
     assert site.doors == (Door("gate", 6), Door("spare"))
     assert site.lifts == (Lift("main", (2, 3), 12),)
     assert site.stations == (Station("rack", (0, 4), (MapAction("pick"),), locked=True),)
+    assert site.zones == (Zone("hall", ((-1, 2), (1, 2), (1, 4)), "L1"),)
     assert native.loads(native.dumps(site)) == site
 
 
@@ -106,6 +108,10 @@ def test_the_rules_of_a_site_are_read_and_written():
         ("main:", "gate:", "a door has this name too"),
         ("rack:", "dock:", "a vertex has this name too"),
         ("blocking: none", "blocking: some", "unknown kind of blocking"),
+        ("[1, 2], [1, 4]", "[1, 4], [1, 2], [-1, 4]", "zones.hall.outline: must go once round"),
+        ("[1, 2], [1, 4]", "[1, 2]", "at least 3 items"),
+        ("4]], level: L1", "4]], level: L3", "unknown level 'L3'"),
+        ("4]], level: L1", "4]]", "level"),
         ("level: 2", "level: 1e999", "a finite number"),
     ],
 )
@@ -116,7 +122,7 @@ def test_mistakes_in_rules_are_explained(tmp_path, old, new, message):
 def test_the_manual_describes_every_key_and_its_example_loads():
     page = (FOLDER.parents[1] / "docs/reference/maps.md").read_text(encoding="utf-8")
     assert len(native.loads(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[0]).lanes) == 4
-    records = Vertex, Lane, Door, Lift, Station, MapAction
+    records = Vertex, Lane, Door, Lift, Station, Zone, MapAction
     keys = {field.name for record in records for field in fields(record)}
     assert keys - set(re.findall(r"`(\w+)[`:]", page)) == {"start", "end"}
 

@@ -3,7 +3,7 @@ import math
 from map_files import FOLDER, edited, places, refusal
 
 from agv_coord.lanes.formats import load_map, read_map
-from agv_coord.lanes.graph import Lane, LaneKind
+from agv_coord.lanes.graph import Lane, LaneKind, Zone
 
 
 def test_edges_follow_their_ids_and_are_counted_before_repair():
@@ -35,3 +35,10 @@ def test_unknown_and_repeated_nodes_are_refused(tmp_path):
     unknown = edited(tmp_path, "nav2.geojson", '"startid": 2', '"startid": 7')
     assert ":12: features[6].properties.startid: unknown vertex '7'" in refusal(load_map, unknown)
     assert "'1' is repeated" in refusal(load_map, edited(tmp_path, "nav2.geojson", "2.0", "1"))
+
+
+def test_a_polygon_is_a_zone(tmp_path):
+    geometry = '{"type": "Polygon", "coordinates": [[[0, 0], [2, 0], [2, 2], [0, 0]]]}'
+    feature = f'"features": [{{"properties": {{"name": "wet"}}, "geometry": {geometry}}},'
+    lane_map = load_map(edited(tmp_path, "nav2.geojson", '"features": [', feature))
+    assert lane_map.zones == (Zone("wet", ((0, 0), (2, 0), (2, 2))),)

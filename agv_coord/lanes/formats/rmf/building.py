@@ -17,9 +17,9 @@ from agv_coord.lanes.graph import FloorPlan
 
 _FILE = keys("name levels lifts coordinate_system reference_level_name parameters graphs crowd_sim")
 _LEVEL = keys(
-    "vertices lanes doors elevation measurements fiducials drawing "
+    "vertices lanes doors rois elevation measurements fiducials drawing "
     # These only draw the building and its people.
-    "layers walls floors holes models human_lanes features constraints rois tags "
+    "layers walls floors holes models human_lanes features constraints tags "
     "flattened_x_offset flattened_y_offset x_meters y_meters"
 )
 _LIFT = keys(
@@ -110,6 +110,11 @@ def _add_level(draft: RmfDraft, name: str, level: Field, lanes: list[Field], fra
         x, y, *rest = vertex.items(least=2)
         label, at = rest[1].text() if rest[1:] else "", frame(x.coordinate(), y.coordinate())
         draft.add_waypoint((name, i), label, at, _parameters(vertex, 4), vertex)
+    for region in level.optional("rois").items():
+        corners = (vertex_at(vertices, i).items(least=2) for i in region["vertices"].items())
+        outline = [frame(x.coordinate(), y.coordinate()) for x, y, *_ in corners]
+        given_name = region.optional("parameters").optional("name").items()[1:2]
+        draft.add_zone(given_name[0].text() if given_name else "", outline, name)
     doors = [
         _doorway(draft, door, f"{name[:200]}_door_{i}", vertices, frame)
         for i, door in enumerate(level.optional("doors").items())

@@ -31,3 +31,10 @@ def test_a_drawing_becomes_the_plan_in_the_frame_of_its_level(tmp_path):
     assert (plan.level, plan.file) == ("upper", str(tmp_path / "upper.png"))
     pixel = complex(900, -400) * cmath.rect(plan.scale, plan.rotation) + complex(*plan.offset)
     assert pixel == pytest.approx(complex(shelf.x, shelf.y))
+
+
+def test_a_region_of_interest_is_a_zone(tmp_path):
+    regions = "  ground:\n    rois: [{vertices: [2, 3, 4], parameters: {name: [1, wet]}}]\n"
+    (zone,) = load_map(edited(tmp_path, "rmf_building.yaml", "  ground:\n", regions)).zones
+    assert (zone.name, zone.level) == ("wet", "ground")
+    assert zone.outline == ((5, -2.5), (10, -2.5), (10, -7.5))
