@@ -17,6 +17,7 @@ COMMANDS: tuple[str, ...] = (
     "experiment",
     "map",
     "can",
+    "nav2",
     "vda5050",
     "fleet",
 )

@@ -9,7 +9,16 @@ from typing import Any
 from agv_coord.files.field import Field, check_format, quote
 from agv_coord.files.yaml_file import read_yaml
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.links.frame import Frame
 from agv_coord.links.vehicle_keys import SPEC_KEYS, spec_settings, vehicles_by_id
+
+POSE_LINKS = ("ros", "nav2")  # whose vehicles tell their pose and follow a path
+NAV2_PLUGINS = (
+    *("controller_id", "reverse_controller_id"),
+    *("goal_checker_id", "progress_checker_id", "path_handler_id"),
+)
+ROS_NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+_SITE_FRAME = Frame()
 
 
 @dataclass(frozen=True)
@@ -17,20 +26,29 @@ class FleetEntry:
     """One vehicle. Only the settings of its own link mean anything."""
 
     spec: VehicleSpec
-    link: str  # can, ros or vda5050
+    link: str  # can, ros, nav2 or vda5050
     # can; what is left out comes from the vehicle's id and the bridge's parameters
     can_address: int | None = None
     can_interface: str = ""
     can_channel: str = ""
     can_bitrate: int | None = None
     can_levels: tuple[str, ...] = ()  # the firmware's levels 1, 2...; empty: the map's, sorted
-    # ros
+    # ros and nav2
     namespace: str = ""
     pose_topic: str = "pose"  # within the namespace, or absolute
     pose_type: str = "pose_stamped"
     confirms_paths: bool = False  # whether it says which path it follows
     reports_level: bool = False
     steers_turns: bool | None = None  # whether it turns as its path says; None: if its body must
+    # nav2
+    tf_topic: str = "tf"
+    map_frame: str = "map"
+    base_frame: str = "base_link"
+    controller_id: str = ""  # empty: the only one that its server has
+    reverse_controller_id: str = ""
+    goal_checker_id: str = ""
+    progress_checker_id: str = ""
+    path_handler_id: str = ""
     # vda5050
     manufacturer: str = ""
     serial: str = ""
@@ -44,6 +62,8 @@ class FleetEntry:
     spelling: str = "both"  # of the fields of 2.0: as in the text, the schema, or both
     orientation: str = "tangential"  # or global: how an edge says which way the body faces
     trajectories: bool = True  # whether it can follow an edge's trajectory
+    # any link
+    frame: Frame = _SITE_FRAME
 
 
 def _can_address(field: Field) -> int:
@@ -54,10 +74,20 @@ def _can_address(field: Field) -> int:
 
 
 def _ros_name(field: Field) -> str:
-    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name := field.name(), re.ASCII):
+    if not ROS_NAME.fullmatch(name := field.name()):
         rule = "use letters, digits and _ between single slashes, with no digit first"
         raise field.error(f"{quote(name)} is not a ROS name: {rule}")
     return name
+
+
+def _namespace(field: Field) -> str:
+    return "/" if field.value == "/" else _ros_name(field)
+
+
+def _frame(field: Field) -> Frame:
+    field.only("rotation", "offset")
+    rotation = field.read("rotation", Field.angle, 0.0)
+    return Frame(rotation, *field.read("offset", Field.point, (0.0, 0.0)))
 
 
 def _topic_level(field: Field) -> str:
@@ -94,6 +124,11 @@ _PROFILES: dict[str, dict[str, Any]] = {
     },
 }
 _SPEC_KEYS = SPEC_KEYS | {"level": Field.text, "absent": Field.flag}
+_ROBOT_KEYS: dict[str, Callable[[Field], Any]] = {
+    "namespace": _namespace,
+    "reports_level": Field.flag,
+    "steers_turns": Field.flag,
+}
 _LINK_KEYS: dict[str, dict[str, Callable[[Field], Any]]] = {
     "can": {
         "can_address": _can_address,
@@ -103,12 +138,17 @@ _LINK_KEYS: dict[str, dict[str, Callable[[Field], Any]]] = {
         "can_levels": lambda field: tuple(level.text() for level in field.items(least=1)),
     },
     "ros": {
-        "namespace": _ros_name,
+        **_ROBOT_KEYS,
         "pose_topic": _ros_name,
         "pose_type": lambda field: field.among(_POSE_TYPES, "pose type"),
         "confirms_paths": Field.flag,
-        "reports_level": Field.flag,
-        "steers_turns": Field.flag,
+    },
+    "nav2": {
+        **_ROBOT_KEYS,
+        "tf_topic": _ros_name,
+        "map_frame": lambda field: field.name().lstrip("/"),
+        "base_frame": lambda field: field.name().lstrip("/"),
+        **dict.fromkeys(NAV2_PLUGINS, Field.name),
     },
     "vda5050": {
         "manufacturer": _topic_level,
@@ -126,13 +166,20 @@ _LINK_KEYS: dict[str, dict[str, Callable[[Field], Any]]] = {
         "trajectories": Field.flag,
     },
 }
-_ADDRESS_KEYS = {"ros": ("namespace",), "vda5050": ("manufacturer", "serial")}
+_ADDRESS_KEYS = {
+    "ros": ("namespace",),
+    "nav2": ("namespace",),
+    "vda5050": ("manufacturer", "serial"),
+}
 _LINK_SPECS: dict[str, dict[str, Any]] = {
     "can": {},
     "ros": {"tolerance": 0.15, "heading_tolerance": 0.15},
+    # Nav2's samples drive at 0.5 m/s, and end a goal 0.25 m and 0.25 rad short.
+    "nav2": {"tolerance": 0.35, "heading_tolerance": 0.35, "speed": 0.5},
     "vda5050": {"tolerance": 0.15, "heading_tolerance": 0.15, "steers_turns": False},
 }
 _ANY_LINK_KEYS = {key: read for keys in _LINK_KEYS.values() for key, read in keys.items()}
+_ANY_LINK_KEYS["frame"] = _frame
 _OWN_KEYS = ("can_address", "namespace", "serial")  # no default makes sense
 
 
@@ -155,15 +202,14 @@ def load_fleet(path: str | Path) -> tuple[FleetEntry, ...]:
     return tuple(entries)
 
 
-def default_vda5050_entry(manufacturer: str, serial: str) -> FleetEntry:
-    spec = VehicleSpec(serial, **_LINK_SPECS["vda5050"])
-    return FleetEntry(spec, "vda5050", manufacturer=manufacturer, serial=serial)
+def default_entry(name: str, link: str, **settings: Any) -> FleetEntry:
+    return FleetEntry(VehicleSpec(name, **_LINK_SPECS[link]), link, **settings)
 
 
 def _entry(name: str, vehicle: Field, defaults: Field) -> FleetEntry:
     holder = defaults if "link" in defaults and "link" not in vehicle else vehicle
     link = holder["link"].among(_LINK_KEYS, "link")
-    keys = _LINK_KEYS[link]
+    keys = _LINK_KEYS[link] | {"frame": _frame}
     for key in _ANY_LINK_KEYS:
         if key in vehicle and key not in keys:
             raise vehicle[key].error(f"is not a setting of a `{link}` vehicle")
@@ -173,10 +219,10 @@ def _entry(name: str, vehicle: Field, defaults: Field) -> FleetEntry:
         if key not in settings:
             raise vehicle.error(f"a `{link}` vehicle needs `{key}`")
     spec = VehicleSpec(name, **_LINK_SPECS[link] | spec_settings(defaults, vehicle, _SPEC_KEYS))
-    if link == "ros" and not spec.tolerance:
-        raise vehicle.error("a `ros` vehicle needs a tolerance above 0, or it would never arrive")
-    entry = FleetEntry(spec, link, **settings)
-    if link == "ros":
+    if link in POSE_LINKS and not spec.tolerance:
+        raise vehicle.error(f"a `{link}` vehicle needs a tolerance above 0, or it never arrives")
+    entry = FleetEntry(spec, link, **{"confirms_paths": link == "nav2", **settings})
+    if link in POSE_LINKS:
         spec = replace(
             spec, gives_back=entry.confirms_paths, steers_turns=entry.steers_turns is not False
         )

@@ -32,7 +32,7 @@ class CanBridge(LinkNode):
 
     def open(self, site: Site) -> Link:
         try:
-            check_map(site.lane_map)
+            check_map(site.lane_map, site.fleet)
             if site.simulated:
                 return CanLink(simulated_stations(site.specs, self._bus))
             return CanLink(fleet_stations(site.fleet, self._bus, site.lane_map.levels))

@@ -1,4 +1,4 @@
-"""The bridge to ROS robots: poses, goals and states in, paths and actions out."""
+"""The bridge to ROS and Nav2 robots: poses, goals and states in, paths and actions out."""
 
 import uuid
 from collections import deque
@@ -10,12 +10,14 @@ import numpy as np
 
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.lanes.graph import LaneMap, Point
-from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.fleet_file import POSE_LINKS, FleetEntry
 from agv_coord.links.link import Link
 from agv_coord.links.pose.link import Outlets, PoseLink, pose_fault
 from agv_coord.links.pose.robot import Robot
 from agv_coord.nodes.bridging import robot_topics
 from agv_coord.nodes.bridging.link_node import LinkNode
+from agv_coord.nodes.bridging.nav2_robot import Nav2Robot
+from agv_coord.nodes.bridging.robot_node import PERIOD
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import task_message
@@ -24,35 +26,48 @@ from agv_coord.protocol.vehicles import Action
 
 _BACKLOG = 10_000  # goals kept while the controller does not answer
 _RETRY = 1.0  # s
-_OUTLETS = (
-    robot_topics.AUTHORITY,
-    robot_topics.SPEED_LIMITS,
-    robot_topics.ACTION_REQUEST,
-    robot_topics.LEVEL_REQUEST,
-)
+_PATH_OUTLETS = (robot_topics.AUTHORITY, robot_topics.SPEED_LIMITS)
+_OTHER_OUTLETS = (robot_topics.ACTION_REQUEST, robot_topics.LEVEL_REQUEST)
 
 
 class RosBridge(LinkNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("ros_bridge", **options)
         self._outlets: dict[tuple[int, str], Any] = {}  # publishers, by vehicle and topic
+        self._nav2: dict[int, Nav2Robot] = {}
         self._stamp = 0  # ns, of the last path
         self._tasks: deque[Task] = deque()  # only the first is asked for, which keeps their order
         self._submit = self.client(topics.SUBMIT_TASK)
         self._requests: deque[Any] = deque()
 
     def open(self, site: Site) -> Link:
-        robots = {number: entry for number, entry in enumerate(site.fleet) if entry.link == "ros"}
-        outlets = Outlets(self._show_path, self._show_action, self._show_ride)
+        robots = {v: entry for v, entry in enumerate(site.fleet) if entry.link in POSE_LINKS}
+        outlets = Outlets(self._show_path, self._show_action, self._show_ride, self._problems_of)
         link = PoseLink(robots, outlets, site.lane_map.levels)
         for number, entry in robots.items():
-            for topic in _OUTLETS:
+            if entry.link == "nav2":
+                self._nav2[number] = Nav2Robot(self, link, number, entry)
+            for topic in _OTHER_OUTLETS + _PATH_OUTLETS * (entry.link == "ros"):
                 self._outlets[number, topic.name] = self.publisher(_within(entry.namespace, topic))
             self._listen(link, number, entry)
             on_goal = partial(self._on_goal, site.lane_map, link.robots[number])
             self.subscribe(_within(entry.namespace, robot_topics.GOAL), on_goal)
         self.create_timer(_RETRY, self._ask)
+        if self._nav2:
+            self.create_timer(PERIOD, self._steer)
         return link
+
+    def destroy_node(self) -> None:
+        for robot in self._nav2.values():
+            robot.close()
+        super().destroy_node()
+
+    def _steer(self) -> None:
+        for robot in self._nav2.values():
+            robot.steer()
+
+    def _problems_of(self, number: int, now: float) -> list[str]:
+        return self._nav2[number].problems(now) if number in self._nav2 else []
 
     def _listen(self, link: PoseLink, number: int, entry: FleetEntry) -> None:
         robot, work = link.robots[number], link.work[number]
@@ -73,13 +88,13 @@ class RosBridge(LinkNode):
         def on_level(level: Any) -> None:
             robot.level = level.data
 
-        pose = entry.pose_topic
-        pose = pose if pose.startswith("/") else f"{entry.namespace}/{pose}"
-        robot_topics.subscribe_pose(self, pose, entry.pose_type, on_pose)
+        if entry.link == "ros":
+            pose = robot_topics.within(entry.namespace, entry.pose_topic)
+            robot_topics.subscribe_pose(self, pose, entry.pose_type, on_pose)
         for topic, callback, wanted in (
             (robot_topics.ACTION_STATUS, on_status, True),
             (robot_topics.BATTERY, on_battery, True),
-            (robot_topics.PATH_DROPPED, on_dropped, entry.confirms_paths),
+            (robot_topics.PATH_DROPPED, on_dropped, entry.confirms_paths and entry.link == "ros"),
             (robot_topics.LEVEL, on_level, entry.reports_level),
         ):
             if wanted:
@@ -88,6 +103,9 @@ class RosBridge(LinkNode):
     def _show_path(self, number: int, path: np.ndarray) -> int:
         # The stamp names the path, so it must rise even while a simulated clock stands.
         self._stamp = max(self._stamp + 1, self.get_clock().now().nanoseconds)
+        if number in self._nav2:
+            self._nav2[number].follow(path, self._stamp)
+            return self._stamp
         stamp = robot_topics.stamp_of(self._stamp)
         if len(path):
             self._tell(number, robot_topics.SPEED_LIMITS, stamp=stamp, limits=path[:, 3].tolist())
@@ -106,7 +124,7 @@ class RosBridge(LinkNode):
 
     def _on_goal(self, lane_map: LaneMap, robot: Robot, goal: Any) -> None:
         spec = robot.spec
-        x, y = goal.pose.position.x, goal.pose.position.y
+        x, y = robot.frame.point((goal.pose.position.x, goal.pose.position.y))
         fault = pose_fault(goal.header.frame_id, x, y)
         if len(self._tasks) >= _BACKLOG:
             fault = f"comes after {_BACKLOG} that the controller has not taken"
@@ -143,7 +161,7 @@ class RosBridge(LinkNode):
 
 
 def _within(namespace: str, topic: topics.Topic) -> topics.Topic:
-    return topic._replace(name=f"{namespace}/{topic.name}")
+    return topic._replace(name=robot_topics.within(namespace, topic.name))
 
 
 def main() -> int:

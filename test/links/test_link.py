@@ -1,4 +1,7 @@
-"""What the controller relies on, checked in the same way for every link."""
+"""What the controller relies on, checked in the same way for every link.
+
+Each vehicle has a map of its own, so that `frame` is checked too.
+"""
 
 import math
 import time
@@ -13,6 +16,7 @@ from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.stations import BusSettings, Station
 from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.frame import Frame
 from agv_coord.links.mqtt.broker import Broker
 from agv_coord.links.pose.link import Outlets, PoseLink
 from agv_coord.links.vda5050.link import Vda5050Link
@@ -23,15 +27,16 @@ from links.agvs.strict import StrictAgv
 DT = 0.05
 NUMBER = 1  # in the whole fleet: vehicle 0 is another link's
 SPEC = VehicleSpec("one", tolerance=0.15)
+FRAME = Frame(2.0, -7.0, 3.0)
+START = FRAME.inverse.point((0.0, 0.0))
 WAY = [(1.0, 0.0), (2.0, 0.0), (3.0, 0.0), (3.0, 1.0), (3.0, 2.0)]
 
 
 class CanFloor:
     def __init__(self, processes):
-        self._stations = [
-            Station(NUMBER, SPEC.id, BusSettings("local", str(processes.folder / "bus")), 5)
-        ]
-        self._fleet = SimFleet([VehicleSpec("other"), SPEC], [(9, 9), (0, 0)])
+        bus = BusSettings("local", str(processes.folder / "bus"))
+        self._stations = [Station(NUMBER, SPEC.id, bus, 5, frame=FRAME)]
+        self._fleet = SimFleet([VehicleSpec("other"), SPEC], [(9, 9), START])
         self._vehicles = CanVehicles(self._fleet, self._stations)
         self.close = self._vehicles.close
 
@@ -46,11 +51,11 @@ class CanFloor:
 
 class RosFloor:
     def __init__(self, processes):
-        self._robot, self._latched = PathRobot((0.0, 0.0)), []
+        self._robot, self._latched = PathRobot(START), []
 
     def open(self):
         outlets = Outlets(lambda _, path: self._latched.append(path))
-        return PoseLink({NUMBER: FleetEntry(SPEC, "ros")}, outlets)
+        return PoseLink({NUMBER: FleetEntry(SPEC, "ros", frame=FRAME)}, outlets)
 
     def step(self, link, now, silent):
         self._robot.step(DT)
@@ -67,13 +72,13 @@ class RosFloor:
 class Vda5050Floor:
     def __init__(self, processes):
         self._port = Mosquitto(processes).port
-        self._agv = StrictAgv((0.0, 0.0))
+        self._agv = StrictAgv(START)
         self._client = Client(self._port, "uagv/v2/acme/a/order", "uagv/v2/acme/a/instantActions")
         self.close = self._client.close
 
     def open(self):
         lane_map = LaneMap((Vertex("A", 0, 0), Vertex("B", 3, 2)), (Lane(0, 1, via=((3, 0),)),))
-        entry = FleetEntry(SPEC, "vda5050", manufacturer="acme", serial="a")
+        entry = FleetEntry(SPEC, "vda5050", manufacturer="acme", serial="a", frame=FRAME)
         link = Vda5050Link({NUMBER: entry}, lane_map, Broker("127.0.0.1", self._port))
         wait_for(lambda: link.health(0.0).connected)
         return link
@@ -119,7 +124,7 @@ class Rig:
             if self.granted and step % 10 == 0:
                 self.link.send([self.granted], self.now)
             self.now += DT
-            self.at = self.floor.step(self.link, self.now, self.silent)
+            self.at = FRAME.point(self.floor.step(self.link, self.now, self.silent))
             for report in self.link.poll(self.now):
                 assert report["vehicle"] == NUMBER
                 assert report["reached"] <= report["received"]
@@ -142,7 +147,9 @@ def rig(request, processes):
 
 def test_a_vehicle_is_first_heard_where_it_stands_with_no_epoch(rig):
     first = rig.reports[0]
-    assert (first["epoch"], first["reached"], first["x"], first["y"]) == (0, 0, 0, 0)
+    assert (first["epoch"], first["reached"], first["x"], first["y"]) == pytest.approx(
+        (0, 0, 0, 0), abs=1e-3
+    )
     assert not first["fault"]
     health = rig.link.health(rig.now)
     assert (health.connected, health.heard, health.vehicles, health.problems) == (True, 1, 1, ())

@@ -29,8 +29,8 @@ class CanLink:
 
     def send(self, authorities: Iterable[Authority], now: float) -> None:
         for authority in authorities:
-            if authority.vehicle in self._peers:
-                self._peers[authority.vehicle].authorise(authority)
+            if peer := self._peers.get(authority.vehicle):
+                peer.authorise(peer.station.frame.inverse.authority(authority))
 
     def poll(self, now: float) -> np.ndarray:
         rows: list[Row] = []

@@ -69,7 +69,8 @@ class Peer:
         if self._overclaims():
             return None
         numbers = report.boot, counter, epoch, reached, reached + report.ahead
-        pose = report.x, report.y, report.heading, report.speed
+        frame = self.station.frame
+        pose = *frame.point((report.x, report.y)), frame.heading(report.heading), report.speed
         fault = report.fault or self._has_twin(now)
         row = self.station.vehicle, *numbers, *pose, fault, 0.0, 0.0, bool(self._refusal)
         return row if report.status is None else row + self._status(report.status)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import can
 
@@ -12,6 +13,7 @@ from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can.frames import MAX_ADDRESS, MAX_COORDINATE, MAX_LEVEL, MAX_SPEED, MIN_SPEED
 from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.frame import Frame
 
 LOCAL = "local"  # the interface name of `LocalBus`
 
@@ -47,6 +49,7 @@ class Station:
     address: int
     round: bool = True  # so that it makes no difference which way it turns
     levels: tuple[int, ...] | None = None  # the map's number of its levels 1, 2...; None: the same
+    frame: Frame = FleetEntry.frame
 
     def map_level(self, own: int) -> int:
         """A level that the vehicle reports, as REPORT counts it."""
@@ -83,8 +86,8 @@ def fleet_stations(
         except InputError as error:
             raise InputError(f"vehicle {entry.spec.id}: {error}") from error
         own = tuple(numbers.get(name, -1) for name in entry.can_levels or levels)
-        spec = entry.spec
-        stations.append(Station(vehicle, spec.id, bus, _address(entry), _is_round(spec), own))
+        spec, address = entry.spec, _address(entry)
+        stations.append(Station(vehicle, spec.id, bus, address, _is_round(spec), own, entry.frame))
     _check_clashes(stations)
     return stations
 
@@ -102,14 +105,15 @@ def simulated_stations(specs: Sequence[VehicleSpec], bus: BusSettings) -> list[S
     return stations
 
 
-def check_map(lane_map: LaneMap) -> None:
+def check_map(lane_map: LaneMap, fleet: Sequence[FleetEntry] = ()) -> None:
     """Refuse a map with a place or a speed limit that no frame can carry."""
-    for vertex in lane_map.vertices:
-        _check_place(f"vertex {vertex.name}", vertex.x, vertex.y, 0.0)
+    frames = {entry.frame.inverse for entry in fleet if entry.link == "can"} or {Frame()}
+    for vertex, frame in product(lane_map.vertices, frames):
+        _check_place(f"vertex {vertex.name}", *frame.point((vertex.x, vertex.y)), 0.0)
     for lane in lane_map.lanes:
         name = f"lane {lane_map.vertices[lane.start].name} - {lane_map.vertices[lane.end].name}"
-        for x, y in lane_map.centre_line(lane):
-            _check_place(name, x, y, lane.gap)
+        for point, frame in product(lane_map.centre_line(lane), frames):
+            _check_place(name, *frame.point(point), lane.gap)
         limit = min(lane.speed_limit, lane.back_speed_limit or math.inf)
         if limit < MIN_SPEED:
             raise InputError(

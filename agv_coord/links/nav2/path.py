@@ -6,7 +6,7 @@ import numpy as np
 
 from agv_coord.lanes.graph import Point
 from agv_coord.links.course import project
-from agv_coord.links.pose.path import still_to_turn
+from agv_coord.links.pose.path import ramps, still_to_turn
 
 _SPACING = 0.05  # m between poses, as from Nav2's own planners
 _SURE_TURN = 0.75 * math.pi  # the most for which the shorter way is surely the granted one
@@ -47,8 +47,17 @@ def filled_in(rows: np.ndarray, along: float) -> np.ndarray:
     return np.vstack([*pieces, rows[-1, :3]])
 
 
-def turn_goal(rows: np.ndarray, heading: float) -> np.ndarray:
-    """Nav2 turns the shorter way to a goal's heading, so a long turn is asked for in parts."""
+def limit_ahead(rows: np.ndarray, along: float, speed: float, braking: float) -> float:
+    """The lowest limit for which a robot at `speed`, `along` metres into a drive, must brake."""
+    limits = rows[1:, 3]
+    return float(limits[ramps(rows, along, braking) < speed].min(initial=math.inf))
+
+
+def turn_goal(rows: np.ndarray, at: Point, heading: float) -> np.ndarray:
+    """Nav2 turns the shorter way to a goal's heading, so a long turn is asked for in parts.
+
+    The goal lies where the robot stands, or Nav2 might first turn it towards the goal.
+    """
     rest = still_to_turn(rows, heading)
     part = rest if abs(rest) <= _SURE_TURN else math.copysign(math.pi / 2, rest)
-    return np.array([(*rows[0, :2], heading), (*rows[0, :2], heading + part)])
+    return np.array([(*at, heading), (*at, heading + part)])

@@ -9,7 +9,7 @@ import numpy as np
 from agv_coord.lanes.graph import Point
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.links.course import project
-from agv_coord.links.pose.path import STOP, TURNS, allowed_speed, read_leg, still_to_turn
+from agv_coord.links.pose.path import STOP, TURNS, ramps, read_leg, still_to_turn
 
 _LOOK_AHEAD = 0.4  # m along the path to the point that it steers for
 _CORNER = 0.3  # rad of bend within the look-ahead, above which it stops and turns on the spot
@@ -98,7 +98,7 @@ class Follower:
         # Braking is planned at half the limit, which leaves room for noise and delay.
         wanted = min(limits.speed, math.sqrt(limits.acceleration * left), _STOP_GAIN * left)
         wanted = min(
-            wanted, allowed_speed(self._rows, along + 2 * _ON_PATH, limits.acceleration / 2)
+            wanted, float(ramps(self._rows, along + 2 * _ON_PATH, limits.acceleration / 2).min())
         )
         if self._spin:
             return way * wanted * max(0.0, 1.0 - (error / _ALIGNED) ** 2), _TURN_GAIN * error

@@ -28,11 +28,12 @@ def pose_fault(frame: str, *numbers: float) -> str:
 
 
 class Outlets(NamedTuple):
-    """Each is called with a vehicle's number, and replaces what it last sent to that vehicle."""
+    """Each is called with a vehicle's number. What it sends replaces what it last sent."""
 
     path: Callable[[int, np.ndarray], int | None]  # as in `pose.path`; returns the path's stamp
     action: Callable[[int, Action | None], None] = lambda *_: None
     ride: Callable[[int, str], None] = lambda *_: None  # the level to switch to, or ""
+    problems: Callable[[int, float], list[str]] = lambda *_: []  # asks what fails on the way there
 
 
 class PoseLink:
@@ -80,7 +81,7 @@ class PoseLink:
         for v, robot in self.robots.items():
             name, fault = robot.spec.id, self._faults.get(v)
             pose = [f"the pose of vehicle {name} {fault}, so it is ignored"] if fault else []
-            own = robot.problems(now) + self.work[v].problems(now)
+            own = self._outlets.problems(v, now) + robot.problems(now) + self.work[v].problems(now)
             problems += [*pose, *(f"vehicle {name} {problem}" for problem in own)]
             causes[name] = cause(pose, own)
         heard = sum(now - robot.heard < HEARD_FOR for robot in self.robots.values())

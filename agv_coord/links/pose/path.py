@@ -85,8 +85,8 @@ def still_to_turn(rows: np.ndarray, heading: float) -> float:
     return float(rows[-1, 2] - middle - math.remainder(heading - middle, math.tau))
 
 
-def allowed_speed(rows: np.ndarray, along: float, braking: float) -> float:
-    """The highest speed, `along` metres into a drive, that meets every limit ahead."""
+def ramps(rows: np.ndarray, along: float, braking: float) -> np.ndarray:
+    """For each segment of a drive, the highest speed `along` metres in that meets its limit."""
     starts = np.r_[0.0, np.cumsum(np.hypot(*np.diff(rows[:-1, :2], axis=0).T))]
     room = 2 * braking * (starts - along).clip(0.0)
-    return float(np.sqrt(rows[1:, 3] ** 2 + room).min())
+    return np.sqrt(rows[1:, 3] ** 2 + room)

@@ -22,12 +22,15 @@ _REPEAT = 1.0  # s between repeats of a path that a robot does not start on
 
 
 class Robot:
-    """`publish` sends a path out, and returns the stamp by which the robot will confirm it."""
+    """`publish` sends a path out, and returns the stamp by which the robot will confirm it.
+
+    Those paths, and the poses that it hears, are in the robot's own frame.
+    """
 
     def __init__(
         self, entry: FleetEntry, levels: Sequence[str], publish: Callable[[np.ndarray], int | None]
     ) -> None:
-        self.spec = entry.spec
+        self.spec, self.frame = entry.spec, entry.frame
         self.heard = -math.inf
         self.level: str | None = None  # as it last said
         self.granted_level = ""  # where its latest authority begins
@@ -68,7 +71,8 @@ class Robot:
         if self._entry.reports_level and self.level is None and self.heard > -math.inf:
             found.append("has `reports_level`, but has not said its level")
         if self._unconfirmed and self._shown == () and now - self._shown_at > 3 * _REPEAT:
-            found.append("has `confirms_paths`, but has not confirmed that it dropped its path")
+            promise = "has `confirms_paths`, but " * (self._entry.link == "ros")
+            found.append(f"{promise}has not confirmed that it dropped its path")
         elif self._blind and now - self._shown_at > 3 * _REPEAT:
             found.append("repeats the stamp of its pose, so it cannot be seen to have stopped")
         return found
@@ -95,6 +99,7 @@ class Robot:
 
     def hear(self, at: Point, heading: float, stamp: float, now: float) -> None:
         if (lag := self._stamps.lag(stamp, now)) is not None:
+            at, heading = self.frame.point(at), self.frame.heading(heading)
             self._at, self._heading, self._lag = at, heading, lag
             self.heard, self._fresh = now, True
             if not self._blind:
@@ -206,7 +211,8 @@ class Robot:
     def _show(self, key: tuple[int, ...], now: float) -> None:
         if key != self._shown:
             self._shown, self._shown_at, self._dropped = key, now, False
-            self._stamp = self._publish(self._path(self._course) if self._course and key else STOP)
+            path = self._path(self._course) if self._course and key else STOP
+            self._stamp = self._publish(self.frame.inverse.rows(path))
 
     def _path(self, course: Course) -> np.ndarray:
         drive, count = pose_path.first_leg(course)

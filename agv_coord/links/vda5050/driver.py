@@ -157,7 +157,9 @@ class Driver:
             return
         x, y = np.add(position.at, np.subtract((cabin["x"], cabin["y"]), course.origin)).tolist()
         node = self._router.cabin(cabin)
-        place = {"x": x, "y": y, "theta": math.remainder(position.heading, math.tau)}
+        frame = self._dialect.entry.frame.inverse
+        (x, y), theta = frame.point((x, y)), frame.heading(position.heading)
+        place = {"x": x, "y": y, "theta": math.remainder(theta, math.tau)}
         place_on = {"mapId": node.map_id or position.map_id, "lastNodeId": node.name}
         self._outbox.ask("initPosition", state, now, **place, **place_on)
 

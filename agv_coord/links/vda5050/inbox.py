@@ -49,7 +49,8 @@ class Inbox:
             if not retained:
                 vehicle.expect()
             return []
-        position = read_position(message)
+        own = read_position(message)
+        position = own and own.on_site(self._dialect.entry.frame)
         if kind == "visualization":
             if position:
                 vehicle.hear_position(position, now)

@@ -3,11 +3,13 @@
 import json
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from agv_coord.lanes.graph import MapAction
 from agv_coord.lanes.vehicle import Drive
+from agv_coord.links.frame import Frame
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.payload import Message
 from agv_coord.links.vda5050.route import Edge, Node
@@ -17,7 +19,8 @@ def order_message(
     dialect: Dialect, order: tuple[str, int], base: list[Node], horizon: list[Node], sequence: int
 ) -> Message:
     """`sequence` is the sequenceId of the first node. The horizon goes without its actions."""
-    nodes, edges, chain = [], [], base + horizon
+    nodes, edges, frame = [], [], dialect.entry.frame.inverse
+    chain = [_moved(node, frame) if any(frame) else node for node in base + horizon]
     for i, node in enumerate(chain):
         number, released = sequence + 2 * i, i < len(base)
         actions = _actions(dialect, node.actions if released else (), f"{order[0]}.{number}")
@@ -29,6 +32,12 @@ def order_message(
             head = {"sequenceId": number - 1, "released": released, "actions": actions}
             edges.append(head | _edge(dialect, chain[i - 1], node))
     return {"orderId": order[0], "orderUpdateId": order[1], "nodes": nodes, "edges": edges}
+
+
+def _moved(node: Node, frame: Frame) -> Node:
+    edge, theta = node.edge, None if node.theta is None else frame.heading(node.theta)
+    edge = replace(edge, via=tuple(map(frame.point, edge.via)), heading=frame.heading(edge.heading))
+    return replace(node, at=frame.point(node.at), theta=theta, edge=edge)
 
 
 def _actions(dialect: Dialect, actions: Sequence[MapAction], place: str) -> list[Message]:

@@ -2,9 +2,10 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from agv_coord.lanes.graph import Point
+from agv_coord.links.frame import Frame
 from agv_coord.links.vda5050.payload import Message, get, number, objects, quote, spelt
 from agv_coord.protocol.vehicles import Cargo, Power
 
@@ -26,6 +27,9 @@ class Position:
     heading: float
     map_id: str
     speed: float | None
+
+    def on_site(self, frame: Frame) -> "Position":
+        return replace(self, at=frame.point(self.at), heading=frame.heading(self.heading))
 
 
 @dataclass(frozen=True)

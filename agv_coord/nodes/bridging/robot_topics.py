@@ -34,6 +34,11 @@ LEVEL_REQUEST = Topic("level_request", String, LATCHED)
 LEVEL = Topic("level", String, LATCHED)
 
 
+def within(namespace: str, name: str) -> str:
+    """A name in a robot's namespace, unless it is absolute."""
+    return name if name.startswith("/") or not namespace else f"{namespace.rstrip('/')}/{name}"
+
+
 def nanoseconds(stamp: Any) -> int:
     return int(stamp.sec * 10**9 + stamp.nanosec)
 
@@ -57,10 +62,10 @@ def subscribe_pose(
     node.subscribe(Topic(name, POSE_TYPES[pose_type], qos_profile_sensor_data), read)
 
 
-def path_message(rows: np.ndarray, stamp: Any) -> Any:
+def path_message(rows: np.ndarray, stamp: Any, frame: str = FRAME) -> Any:
     """From rows that begin with x, y and the body's heading."""
     path = Path()
-    path.header.stamp, path.header.frame_id = stamp, FRAME
+    path.header.stamp, path.header.frame_id = stamp, frame
     for x, y, heading, *_ in rows.tolist():
         stamped, half = PoseStamped(header=path.header), math.remainder(heading, math.tau) / 2
         stamped.pose.position.x, stamped.pose.position.y = x, y

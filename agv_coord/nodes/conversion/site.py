@@ -9,6 +9,7 @@ from agv_coord.lanes.formats import native
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import Battery, VehicleSpec
 from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.frame import Frame
 from agv_coord.msg import Site as SiteMessage
 
 
@@ -36,7 +37,10 @@ def revision(message: Any) -> int:
 
 def read_site(message: Any) -> Site:
     entries = _frozen(json.loads(message.fleet))
-    fleet = (FleetEntry(**{**entry, "spec": _spec(entry["spec"])}) for entry in entries)
+    fleet = (
+        FleetEntry(**entry | {"spec": _spec(entry["spec"]), "frame": Frame(*entry["frame"])})
+        for entry in entries
+    )
     return Site(native.loads(message.map), tuple(fleet), message.simulated)
 
 

@@ -6,7 +6,7 @@ from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.formats import load_map
 from agv_coord.links.can.stations import BusSettings, check_map, fleet_stations
 from agv_coord.links.devices.device_file import load_devices
-from agv_coord.links.fleet_file import load_fleet
+from agv_coord.links.fleet_file import POSE_LINKS, load_fleet
 from agv_coord.nodes.common.values import naming
 from agv_coord.nodes.conversion.site import Site
 
@@ -28,7 +28,7 @@ class SiteFiles:
     def check(self, site: Site, bus: BusSettings = _ANY_BUS) -> Floor:
         if "can_bridge" in bridges_for(site):
             with naming(self.map):
-                check_map(site.lane_map)
+                check_map(site.lane_map, site.fleet)
             with naming(self.fleet):
                 fleet_stations(site.fleet, bus, site.lane_map.levels)
         if self.devices:
@@ -39,4 +39,5 @@ class SiteFiles:
 
 def bridges_for(site: Site) -> set[str]:
     devices = {"device_bridge"} if site.lane_map.gates else set()
-    return {f"{entry.link}_bridge" for entry in site.fleet} | devices
+    links = {"ros" if entry.link in POSE_LINKS else entry.link for entry in site.fleet}
+    return {f"{link}_bridge" for link in links} | devices

@@ -37,5 +37,6 @@ def test_a_robot_at_the_very_end_still_gets_a_goal():
 
 @pytest.mark.parametrize(("heading", "asked"), [(0, -0.5), (-0.5, -1), (-1, -1.5), (0.5, -1.5)])
 def test_a_long_turn_is_asked_for_in_parts(heading, asked):
-    goal = turn_goal(turn_path((1, 2), 0.0, -1.5 * math.pi), heading * math.pi)
+    goal = turn_goal(turn_path((1, 2), 0.0, -1.5 * math.pi), (1.2, 2), heading * math.pi)
+    assert goal[:, :2].tolist() == [[1.2, 2]] * 2
     assert math.remainder(goal[-1, 2] - asked * math.pi, math.tau) == pytest.approx(0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from agv_coord.lanes.vehicle import Drive
-from agv_coord.links.pose.path import allowed_speed, read_leg, still_to_turn, turn_left, turn_path
+from agv_coord.links.pose.path import ramps, read_leg, still_to_turn, turn_left, turn_path
 from links.pose.bridge import DOCK, NORTH, TRUCK, Bridge
 
 
@@ -32,7 +32,7 @@ def test_a_path_of_one_pose_is_a_stop():
 @pytest.mark.parametrize(("along", "speed"), [(0, 2), (3.5, 1.25**0.5), (4, 0.5)])
 def test_it_may_drive_as_fast_as_lets_it_brake_for_the_next_limit(along, speed):
     rows = np.array([(0, 0, 0, 2), (4, 0, 0, 2), (5, 0, 0, 0.5)])
-    assert allowed_speed(rows, along, braking=1.0) == pytest.approx(speed)
+    assert ramps(rows, along, braking=1.0).min() == pytest.approx(speed)
 
 
 def test_a_path_starts_at_or_behind_the_robot():

@@ -11,7 +11,7 @@ from agv_coord.nodes.bridging import robot_topics
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion.convert import stamp
 from agv_coord.nodes.nav2_adapter import Nav2Adapter
-from nodes.robots.nav2_interface import provide_nav2_msgs
+from nodes.interfaces import provide
 from nodes.robots.nav2_server import Nav2Server
 
 DT = 0.05
@@ -27,7 +27,8 @@ class Rig:
     def __init__(self, ros, action=None, **parameters):
         self.ros, self.action, self.track, self.sees = ros, action, [], True
         self.parameters = {"use_sim_time": True, "speed": 1.0, **parameters}
-        self.server = Nav2Server(ros.probe, "", (0.0, 0.0, 0.0), action=action)
+        self.server = Nav2Server(ros.probe, "", (0.0, 0.0, 0.0), 1.0, action)
+        self.server.body.xy_tolerance = self.server.body.yaw_tolerance = 0.05
         self.adapter = ros.add(Nav2Adapter, **self.parameters)
         self.dropped = ros.listen(robot_topics.PATH_DROPPED)
         self._health, self._rounds = ros.listen(topics.DIAGNOSTICS), itertools.count()
@@ -41,7 +42,7 @@ class Rig:
         if next(self._rounds) % 4:
             return
         self.server.step(DT)
-        self.track.append((*self.server.pose, self.server.speed))
+        self.track.append((*self.server.pose, self.server.body.speed))
         self._clock.publish(topics.CLOCK.type(clock=stamp(len(self.track) * DT)))
         if self.sees:
             self._poses.publish(
@@ -85,8 +86,8 @@ class Rig:
 
 
 @pytest.fixture
-def make(ros, pytestconfig):
-    provide_nav2_msgs(pytestconfig)
+def make(ros, request):
+    provide(request, "nav2_msgs")
     rigs = []
     yield lambda **options: rigs.append(Rig(ros, **options)) or rigs[-1]
     for rig in rigs:

@@ -21,7 +21,7 @@ def humble(make, monkeypatch):
 
 def test_an_empty_path_is_confirmed_only_once_nav2_has_no_goal(make):
     rig = make()
-    rig.show(along_x(0, 500))
+    rig.show(along_x(0, 60))
     rig.passes(1)
     rig.server.refuses_cancel = True
     rig.show(STOP)
@@ -50,7 +50,7 @@ def test_a_goal_that_is_still_on_its_way_is_cancelled_too(make):
 
 def test_a_restarted_adapter_cancels_the_goal_of_the_one_before(make):
     rig = make()
-    rig.show(along_x(0, 500))
+    rig.show(along_x(0, 60))
     rig.passes(1)
     rig.server.refuses_cancel = True  # so that the goal outlives it, as after a crash
     rig.ros.remove(rig.adapter)
@@ -64,17 +64,51 @@ def test_a_restarted_adapter_cancels_the_goal_of_the_one_before(make):
     assert not rig.server.active
 
 
-def test_an_abort_is_reported_and_tried_again_less_and_less_often(make):
+def test_it_drives_on_at_once_after_each_passer_by(make):
     rig = make()
-    rig.server.blocked = True
-    rig.repeat(along_x(0, 2), lambda: rig.server.goals)
-    end = len(rig.track) + 14 / DT
-    rig.repeat(along_x(0, 2), lambda: len(rig.track) >= end)
-    assert "the robot makes no progress (error 105)" in rig.health
-    assert 3 <= len(rig.server.goals) <= 6
-    rig.server.blocked = False
-    rig.passes(1.9)
-    rig.says("ready")
+    rig.show(along_x(0, 25))
+    rig.passes(1)
+    for seconds in (16, 2, 2):
+        rig.server.blocked = True
+        rig.run(seconds)
+        rig.says("its patience ran out (error 104)")
+        rig.server.blocked, since = False, len(rig.track)
+        rig.passes(rig.x + 0.1)
+        assert (len(rig.track) - since) * DT < 2
+        rig.says("ready")
+
+
+@pytest.mark.parametrize("seconds", [3, 30])
+def test_nothing_is_confirmed_while_a_goal_may_still_arrive(make, seconds):
+    rig = make()
+    rig.show(along_x(0, 2))
+    rig.passes(0.5)
+    rig.server.network.up = False
+    rig.show(along_x(0, 2, 50))
+    rig.run(1)
+    rig.show(STOP)
+    rig.run(seconds)
+    assert not rig.dropped and rig.x == pytest.approx(2, abs=0.05)
+    rig.server.network.up = True
+    rig.confirms()
+    assert not rig.server.active
+    goals = len(rig.server.goals)
+    rig.run(3)
+    assert len(rig.server.goals) == goals and rig.x < 2.5
+
+
+def test_a_goal_that_a_restart_has_lost_does_not_hold_up_a_stop_for_good(make):
+    rig = make()
+    rig.show(along_x(0, 2))
+    rig.passes(0.5)
+    rig.server.network.up = False
+    rig.show(along_x(0, 2, 50))
+    rig.run(1)
+    rig.server.close()
+    rig.show(STOP)
+    rig.server = Nav2Server(rig.ros.probe, "", rig.server.pose)
+    rig.confirms()
+    assert not rig.server.active
 
 
 def test_it_carries_on_when_nav2_restarts(make):
@@ -82,16 +116,16 @@ def test_it_carries_on_when_nav2_restarts(make):
     rig.show(along_x(0, 4))
     rig.passes(1)
     rig.server.close()
-    rig.says("server is not there")
+    rig.says("has no follow_path server")
     rig.server = Nav2Server(rig.ros.probe, "", rig.server.pose)
-    rig.passes(3.9)
+    rig.passes(3.7)
 
 
 def test_humbles_action_has_no_error_code_and_no_progress_checker(make, humble):
     rig = make(controller_id="Lane")
     rig.server.blocked = True
     rig.show(along_x(0, 2))
-    rig.says("Nav2 has aborted the path")
+    rig.says("aborted by Nav2")
     rig.server.blocked = False
     rig.passes(1.9)
     with pytest.raises(InputError, match="progress_checker_id: this release of Nav2 has none"):

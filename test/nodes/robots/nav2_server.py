@@ -1,31 +1,47 @@
-"""A `FollowPath` action server that behaves as Nav2's controller server is documented to.
+"""What a robot with Nav2 offers, written from its source: `follow_path`, `speed_limit` and `tf`."""
 
-It is not Nav2. It moves an exact body along the poses, and turns it the shorter way.
-"""
-
+import cmath
 import math
 
+from geometry_msgs.msg import TransformStamped
 from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.duration import Duration
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.task import Future
 
-INVALID_PATH, NO_PROGRESS = 103, 105
+from nodes.robots.nav2_pursuit import Pursuit
+
+INVALID_PATH, PATIENCE_EXCEEDED = 103, 104
+PATIENCE = 0.3  # s
 
 
 def yaw(pose):
     return 2 * math.atan2(pose.orientation.z, pose.orientation.w)
 
 
-class Nav2Server:
-    """Call `step`. `goals` has each goal that came, and `pose` is the true x, y and heading."""
+class Network(ReentrantCallbackGroup):
+    """While it is down, requests wait in the middleware, and come late."""
 
-    def __init__(self, node, namespace, pose, speed=1.0, action=None):
+    up = True
+
+    def can_execute(self, entity):
+        return self.up
+
+
+class Nav2Server:
+    """Call `step`. `goals` has each goal that came, and `pose` is the true one, in its own map.
+
+    Of its controllers, only "Reverse" drives backwards.
+    """
+
+    def __init__(self, node, namespace, pose, speed=0.5, action=None):
         from nav2_msgs.action import FollowPath
         from nav2_msgs.msg import SpeedLimit
 
-        self.pose, self.top_speed, self.limit, self.speed = tuple(pose), speed, 0.0, 0.0
-        self.xy_tolerance, self.yaw_tolerance = 0.05, 0.05
-        self.goals, self.blocked, self.refuses_cancel = [], False, False
-        self._action, self._running, self._way = action or FollowPath, None, []
+        self.body, self.network = Pursuit(pose, speed), Network()
+        self.goals, self.limits, self.blocked, self.refuses_cancel = [], [], False, False
+        self._action, self._running, self._waited = action or FollowPath, None, 0.0
         prefix = f"{namespace}/" if namespace else ""
         node.create_subscription(SpeedLimit, f"{prefix}speed_limit", self._on_limit, 10)
         self._server = ActionServer(
@@ -33,8 +49,13 @@ class Nav2Server:
             self._action,
             f"{prefix}follow_path",
             self._execute,
+            callback_group=self.network,
             cancel_callback=self._on_cancel,
         )
+
+    @property
+    def pose(self):
+        return self.body.at.real, self.body.at.imag, self.body.heading
 
     @property
     def active(self):
@@ -42,25 +63,32 @@ class Nav2Server:
 
     def close(self):
         self._running = None
-        self._server.destroy()
+        if self._server:
+            self._server.destroy()
+        self._server = None
 
     def step(self, dt):
-        self.speed = 0.0
-        if not self.active:
-            return
+        command = (self._control(dt) if self.active else None) or (0.0, 0.0)
+        self.body.move(command, dt)
+        if self.active and self.network.up:
+            self._running[0].publish_feedback(self._action.Feedback(speed=abs(float(command[0]))))
+
+    def _control(self, dt):
         handle = self._running[0]
+        self._waited = self._waited + dt if self.blocked else 0.0
         if handle.is_cancel_requested:
             self._end(handle.canceled)
-        elif self.blocked:
-            self._end(handle.abort, NO_PROGRESS)
-        elif self._move(dt):
+        elif self.body.is_done():
             self._end(handle.succeed)
-        else:
-            handle.publish_feedback(self._action.Feedback())
+        elif self._waited > PATIENCE:
+            self._end(handle.abort, PATIENCE_EXCEEDED)
+        elif not self.blocked:
+            return self.body.command()
 
     def _on_limit(self, message):
-        assert not message.percentage
-        self.limit = message.speed_limit
+        share = self.body.top_speed / 100 if message.percentage else 1
+        self.body.limit = message.speed_limit * share
+        self.limits.append(self.body.limit)
 
     def _on_cancel(self, _):
         return CancelResponse.REJECT if self.refuses_cancel else CancelResponse.ACCEPT
@@ -68,35 +96,15 @@ class Nav2Server:
     async def _execute(self, handle):
         if self.active:
             self._end(self._running[0].abort)  # as Nav2 ends a goal that is replaced
-        self.goals.append(handle.request)
+        self.goals.append(goal := handle.request)
         self._running = running = handle, Future()
-        self._way = [
-            (p.pose.position.x, p.pose.position.y, yaw(p.pose)) for p in handle.request.path.poses
-        ]
-        if not self._way:
+        self._waited = 0.0
+        poses = [(p.pose.position.x, p.pose.position.y, yaw(p.pose)) for p in goal.path.poses]
+        if poses:
+            self.body.set_plan(poses, goal.controller_id == "Reverse")
+        else:
             self._end(handle.abort, INVALID_PATH)
-        while len(self._way) > 1 and self._off(1) <= self._off(0):
-            self._way.pop(0)
         return await running[1]
-
-    def _off(self, number):
-        return math.dist(self._way[number][:2], self.pose[:2])
-
-    def _move(self, dt):
-        x, y, heading = self.pose
-        if self._off(-1) <= self.xy_tolerance:
-            turn = math.remainder(self._way[-1][2] - heading, math.tau)
-            self.pose = x, y, heading + min(max(turn, -2 * dt), 2 * dt)
-            return abs(turn) <= self.yaw_tolerance
-        self.speed = self.limit or self.top_speed  # a limit of 0 is none
-        left = self.speed * dt
-        while len(self._way) > 1 and self._off(0) <= left:
-            left -= self._off(0)
-            self.pose = self._way.pop(0)
-        (x, y, _), (to_x, to_y, heading) = self.pose, self._way[0]
-        share = min(left / max(self._off(0), 1e-9), 1.0)
-        self.pose = x + (to_x - x) * share, y + (to_y - y) * share, heading
-        return False
 
     def _end(self, how, code=0):
         (_, ended), self._running = self._running, None
@@ -105,3 +113,37 @@ class Nav2Server:
             result.error_code = code
         how()
         ended.set_result(result)
+
+
+class Localiser:
+    """Odometry that begins at `pose`, and more seldom the correction, dated ahead as by AMCL."""
+
+    def __init__(self, node, namespace, pose):
+        from tf2_msgs.msg import TFMessage
+
+        self._node, self._type, self._start, self._count = node, TFMessage, pose, 0
+        self._moving = node.create_publisher(TFMessage, f"{namespace}/tf", 100)
+        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        static = node.create_publisher(TFMessage, f"{namespace}/tf_static", latched)
+        static.publish(self._message("base_footprint", "base_link", (0.0, 0.0, 0.0)))
+
+    def restart(self, pose):
+        self._start, self._count = pose, 0
+
+    def publish(self, pose):
+        x, y, heading = self._start
+        way = complex(pose[0] - x, pose[1] - y) * cmath.rect(1, -heading)
+        odometry = way.real, way.imag, pose[2] - heading
+        self._moving.publish(self._message("odom", "base_footprint", odometry))
+        self._count += 1
+        if self._count % 4 == 0:
+            self._moving.publish(self._message("map", "odom", self._start, ahead=1))
+
+    def _message(self, parent, child, pose, ahead=0):
+        each = TransformStamped(child_frame_id=child)
+        each.header.frame_id = parent
+        each.header.stamp = (self._node.get_clock().now() + Duration(seconds=ahead)).to_msg()
+        move, turn = each.transform.translation, each.transform.rotation
+        move.x, move.y = float(pose[0]), float(pose[1])
+        turn.z, turn.w = math.sin(pose[2] / 2), math.cos(pose[2] / 2)
+        return self._type(transforms=[each])

@@ -53,7 +53,7 @@ class Plant:
             return condition()
 
         try:
-            self.ros.spin_until(over, timeout)
+            return self.ros.spin_until(over, timeout)
         except AssertionError:
             print(*(self.statuses[-1].vehicles if self.statuses else ()), *self.states, sep="\n")
             raise

@@ -4,6 +4,7 @@ Each has `entry` for the fleet file, `step(dt)`, its true `pose` as x, y and hea
 the names of the actions that it has begun. An action ends after `work_time` seconds of steps.
 """
 
+import cmath
 import math
 import random
 
@@ -17,7 +18,7 @@ from agv_coord.msg import ActionRequest, ActionStatus
 from agv_coord.nodes.follower import FollowerNode
 from agv_coord.nodes.nav2_adapter import Nav2Adapter
 from examples import can_vehicle
-from nodes.robots.nav2_server import Nav2Server
+from nodes.robots.nav2_server import Localiser, Nav2Server
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -130,14 +131,14 @@ class FollowerRobot(RosVehicle):
 
 
 class Nav2Robot(RosVehicle):
-    """A `FollowPath` server under the Nav2 adapter. Call `provide_nav2_msgs` first."""
+    """A tuned Nav2 under the adapter. Provide `nav2_msgs` first."""
 
     def __init__(self, ros, name, pose, speed=1.0, **shared):
         super().__init__(ros, name, speed)
         self.server = Nav2Server(ros.probe, name, pose, speed)
-        self.node = ros.add(
-            lambda **rest: Nav2Adapter(namespace=name, **rest), speed=speed, **shared
-        )
+        self.server.body.xy_tolerance = self.server.body.yaw_tolerance = 0.05
+        shared |= {"speed": speed, "reverse_controller_id": "Reverse"}
+        self.node = ros.add(lambda **rest: Nav2Adapter(namespace=name, **rest), **shared)
 
     @property
     def pose(self):
@@ -146,6 +147,44 @@ class Nav2Robot(RosVehicle):
     def move(self, dt):
         self.server.step(dt)
         return self.pose
+
+    def close(self):
+        self.server.close()
+
+
+class StockNav2Robot:
+    """Nav2 with its sample settings, and nothing else. Provide `nav2_msgs` and `tf2_msgs` first."""
+
+    def __init__(self, ros, name, pose, frame=None):
+        self.entry = {"id": name, "link": "nav2", "namespace": name}
+        self.entry |= {"frame": frame} if frame else {}
+        self._rotation = frame["rotation"] if frame else 0.0
+        self._offset = complex(*frame["offset"]) if frame else 0j
+        at = (complex(*pose[:2]) - self._offset) * cmath.rect(1, -self._rotation)
+        self._node, self._name, self._on, self._owed = ros.probe, name, True, 0.0
+        self.server = Nav2Server(ros.probe, name, (at.real, at.imag, pose[2] - self._rotation))
+        self._localiser = Localiser(ros.probe, name, self.server.pose)
+
+    @property
+    def pose(self):
+        at = self.server.body.at * cmath.rect(1, self._rotation) + self._offset
+        return at.real, at.imag, self.server.body.heading + self._rotation
+
+    def step(self, dt):
+        self._owed += dt
+        if self._owed >= 0.05:
+            self._owed -= 0.05
+            self.server.step(0.05)
+            if self._on and self.server.network.up:
+                self._localiser.publish(self.server.pose)
+
+    def switch_off(self):
+        self._on = False
+        self.server.close()
+
+    def switch_on(self):
+        self._on, self.server = True, Nav2Server(self._node, self._name, self.server.pose)
+        self._localiser.restart(self.server.pose)
 
     def close(self):
         self.server.close()

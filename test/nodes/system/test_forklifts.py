@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from agv_coord.control.tasks import Stop, Task
-from nodes.robots.nav2_interface import provide_nav2_msgs
+from nodes.interfaces import provide
 from nodes.robots.plant import Plant
 from nodes.robots.vehicles import CanTruck, FollowerRobot, Nav2Robot
 
@@ -35,12 +35,12 @@ def bays(count):
 
 
 @pytest.fixture
-def plant(ros, processes, tmp_path, pytestconfig):
-    provide_nav2_msgs(pytestconfig)
+def plant(ros, processes, tmp_path, request):
+    provide(request, "nav2_msgs")
     vehicles = [
         CanTruck("can", start_of(0), tmp_path / "bus", speed=2.0),
         FollowerRobot(ros, "follower", start_of(1)),
-        Nav2Robot(ros, "nav2", start_of(2), speed=2.0),
+        Nav2Robot(ros, "nav2", start_of(2)),
     ]
     running = Plant(ros, processes, bays(len(vehicles)), vehicles, FORKLIFT)
     yield running

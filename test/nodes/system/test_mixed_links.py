@@ -7,8 +7,8 @@ import numpy as np
 from links.agvs.library import VirtualAgvs
 
 from agv_coord.control.tasks import Stop, Task
+from nodes.interfaces import provide
 from nodes.robots.mqtt_vehicles import LibraryTruck, Vda5050Truck
-from nodes.robots.nav2_interface import provide_nav2_msgs
 from nodes.robots.plant import Plant
 from nodes.robots.vehicles import CanTruck, FollowerRobot, Nav2Robot
 
@@ -27,8 +27,8 @@ ROUTES = {
 }
 
 
-def test_can_ros_nav2_and_three_versions_of_vda5050_share_a_floor(ros, processes, pytestconfig):
-    provide_nav2_msgs(pytestconfig)
+def test_can_ros_nav2_and_three_versions_of_vda5050_share_a_floor(ros, processes, request):
+    provide(request, "nav2_msgs")
     starts = {name: (*PLACES[route[0]], 0.0) for name, route in ROUTES.items()}
     library = VirtualAgvs(processes, {"2.0": starts["2.0"][:2]}, tickRate=50)
     port = library.broker.port
@@ -37,7 +37,7 @@ def test_can_ros_nav2_and_three_versions_of_vda5050_share_a_floor(ros, processes
         LibraryTruck(library, SPEED),
         FollowerRobot(ros, "follower", starts["follower"]),
         Vda5050Truck("2.1", starts["2.1"], port, "2.1.0", SPEED),
-        Nav2Robot(ros, "nav2", starts["nav2"], speed=SPEED),
+        Nav2Robot(ros, "nav2", starts["nav2"]),
         Vda5050Truck("3.0", starts["3.0"], port, "3.0.0", SPEED),
     ]
     pairs = itertools.combinations(PLACES, 2)

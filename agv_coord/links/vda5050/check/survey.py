@@ -8,7 +8,7 @@ from typing import Any
 
 from agv_coord.errors import InputError
 from agv_coord.lanes.graph import LaneMap
-from agv_coord.links.fleet_file import FleetEntry, default_vda5050_entry
+from agv_coord.links.fleet_file import FleetEntry, default_entry
 from agv_coord.links.mqtt.broker import Broker
 from agv_coord.links.mqtt.connection import Connection
 from agv_coord.links.vda5050.check.audit import Audit
@@ -35,7 +35,9 @@ class Survey:
         if prefix not in self.audits and kind != "order" and payload and len(self.audits) < _MOST:
             *_, manufacturer, serial = prefix.split("/")
             entry = self._fleet.get((manufacturer, serial))
-            entry = entry or default_vda5050_entry(manufacturer, serial)
+            entry = entry or default_entry(
+                serial, "vda5050", manufacturer=manufacturer, serial=serial
+            )
             self.audits[prefix] = Audit(prefix, entry, self._map)
         if prefix in self.audits and payload:
             self.audits[prefix].hear(kind, payload, retained, now)
