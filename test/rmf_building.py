@@ -36,6 +36,8 @@ for _name, _fields in FIELDS.items():
 class RmfBuilding:
     """What `RmfDriver` takes as its topics, with one door and one lift behind them."""
 
+    knows_motion = True
+
     def __init__(self, door, lift, floors):
         self._door, self._lift, self._floors = door, lift, floors
         self._callbacks, self._time = {}, 0
@@ -96,7 +98,7 @@ class RmfBuilding:
                 current_floor=names[lift.origin if moving else lift.state],
                 destination_floor=names[lift.wanted],
                 door_state=0 if moving else 2,
-                motion_state=int(moving),
+                motion_state=int(moving) if self.knows_motion else 3,
                 current_mode=3 if lift.fault else 2,
                 session_id=request.session_id if request else "",
             )

@@ -47,6 +47,7 @@ class VehicleSpec:
     heading_tolerance: float = 0.0  # rad that its heading may be off
     battery: Battery | None = None
     post: str = ""  # the vertex where it waits for work, if it has one of its own
+    loaded_speed: float = math.inf  # m/s while it carries a load, where that is below `speed`
     capacity: int = 0  # loads that it can have aboard, also of several tasks; 0: one task at a time
 
     @property

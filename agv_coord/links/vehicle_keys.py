@@ -18,6 +18,7 @@ _MOST_CORNERS = 64
 SPEC_KEYS: dict[str, Callable[[Field], Any]] = {
     "radius": lambda field: _within(field, *_RADII),
     "speed": lambda field: _within(field, 0.001, 100),
+    "loaded_speed": lambda field: _within(field, 0.001, 100),
     "acceleration": lambda field: _within(field, 0.001, 1e6),
     "turn_rate": lambda field: _within(field, 0.001, 1e6),
     "margin": lambda field: field.number(0, 50),

@@ -31,6 +31,14 @@ _PACKAGES = {
         "geometry_msgs",
         {"msg/TFMessage.msg": "geometry_msgs/TransformStamped[] transforms"},
     ),
+    "rmf_lift_msgs": (
+        "builtin_interfaces",
+        {
+            "msg/LiftRequest.msg": f"string lift_name; {_TIME} request_time; string session_id; "
+            "uint8 request_type; string destination_floor; uint8 door_state",
+            "msg/LiftState.msg": f"{_TIME} lift_time; string lift_name",
+        },
+    ),
     "rmf_task_msgs": (
         "builtin_interfaces",
         {

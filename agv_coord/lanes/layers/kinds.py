@@ -25,6 +25,7 @@ class Kind:
     reverse: bool
     spin: bool
     steers: bool
+    loaded_speed: float = math.inf  # a limit on every lane of its loaded layer
     # Of its slowest vehicle. They only serve to estimate times.
     speed: float = field(default=1.0, compare=False)
     turn_time: float = field(default=0.0, compare=False)  # s for each rad, with the stop for it
@@ -94,7 +95,8 @@ class _Rules:
         self._turning = {place.types for place in places if _minds_headings(place)}
 
     def kind_of(self, spec: VehicleSpec, sizes: list[float]) -> Kind:
-        loads = (False, True) if self._loads or spec.loaded_footprint else (False,)
+        slowed = spec.loaded_speed < spec.speed
+        loads = (False, True) if self._loads or spec.loaded_footprint or slowed else (False,)
         bodies = [Body.of(spec, loaded) for loaded in loads]
         bodies = [b if b.outline else Body((), min(s for s in sizes if s >= b.pad)) for b in bodies]
         ruled = any(not types or spec.type in types for types in self._turning)
@@ -109,6 +111,7 @@ class _Rules:
             reverse=spec.reverse,
             spin=spec.spin,
             steers=spec.steers_turns or not oriented,
+            loaded_speed=spec.loaded_speed if slowed else math.inf,
         )
 
     def _too_tight(self, spec: VehicleSpec, loaded: bool) -> tuple[int, ...]:

@@ -76,6 +76,8 @@ def _layer(
     steps = steps[
         lanes[steps["lane"]] & fits[place[steps["source"]]] & fits[place[steps["target"]]]
     ]
+    if loaded:
+        steps["limit"] = np.minimum(steps["limit"], kind.loaded_speed)
     graph = Steps(graph.poses, steps)
     shapes, standing, cover = shapes_of(cutting, body, kind.bodies[loaded - 1], graph)
     gated = gated_shapes(lane_map, cutting, index, kind, shapes)

@@ -9,7 +9,7 @@ from agv_coord.protocol.devices import CLOSED, MOVING, OPEN, DeviceCommand
 
 _DOOR_CLOSED, _DOOR_MOVING, _DOOR_OPEN, _DOOR_OFFLINE = range(4)  # also of a lift's doors
 _END_SESSION, _AGV_MODE = 0, 1  # a lift's request types
-_STOPPED = 0
+_TRAVELLING = (1, 2)  # up or down; a lift need not know its motion
 _HUMAN, _OUT_OF_USE = 1, (3, 4, 5)  # a lift's modes: fire, offline and emergency are the last
 
 
@@ -19,7 +19,10 @@ class Messages(Protocol):
     def subscribe(self, kind: str, topic: str, callback: Callable[[Any], None]) -> None: ...
 
     def publisher(self, kind: str, topic: str, latched: bool) -> Callable[[dict[str, Any]], None]:
-        """What publishes these fields. One inside another is named as `requested_mode.value`."""
+        """What publishes these fields. One inside another is named as `requested_mode.value`.
+
+        If it is `latched`, a reader that comes late gets its last message.
+        """
 
     def stamp(self) -> Any:
         """The time, as a message."""
@@ -47,13 +50,15 @@ class RmfDriver:
             messages.subscribe(*heartbeat, self._on_heartbeat)
         if self._lifts:
             kind = "rmf_lift_msgs/"
-            self._ask_lift = messages.publisher(kind + "LiftRequest", "adapter_lift_requests", True)
+            # One for each lift, so that a restarted supervisor gets just the last request of each.
+            requests = kind + "LiftRequest", "adapter_lift_requests", True
+            self._ask_lift = {name: messages.publisher(*requests) for name in self._lifts}
             messages.subscribe(kind + "LiftState", "lift_states", self._on_lift)
 
     def send(self, command: DeviceCommand) -> None:
         device = self._devices[command.name]
         if device.floors:
-            self._ask_lift(self._lift_request(device, command.wanted))
+            self._ask_lift[device.name](self._lift_request(device, command.wanted))
             return
         if command.wanted != OPEN and self._listed.get(device.name):
             del self._listed[device.name]  # unknown until the supervisor answers
@@ -103,7 +108,8 @@ class RmfDriver:
         if lift := self._lifts.get(message.lift_name):
             floor = self._floor[lift.name] = message.current_floor
             ours = message.session_id == lift.requester
-            stands_open = message.door_state == _DOOR_OPEN and message.motion_state == _STOPPED
+            travels = message.motion_state in _TRAVELLING
+            stands_open = message.door_state == _DOOR_OPEN and not travels
             stays = message.destination_floor in ("", floor) and message.current_mode != _HUMAN
             cabin = next((cabin for cabin, name in lift.floors.items() if name == floor), "")
             state = (cabin if ours and stays else "") if stands_open else MOVING

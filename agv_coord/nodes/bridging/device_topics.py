@@ -6,10 +6,11 @@ from functools import partial, reduce
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from agv_coord.errors import InputError
+from agv_coord.nodes.common.topics import LATCHED
 
 # Best effort hears any publisher, and a state that is lost is soon followed by the next.
 _STATES = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -50,8 +51,7 @@ class RmfTopics:
         self._node.create_subscription(_message_type(kind), f"/{topic}", callback, _STATES)
 
     def publisher(self, kind: str, topic: str, latched: bool) -> Callable[[dict[str, Any]], None]:
-        durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
-        qos, message_type = QoSProfile(depth=100, durability=durability), _message_type(kind)
+        qos, message_type = LATCHED if latched else QoSProfile(depth=100), _message_type(kind)
         publisher = self._node.create_publisher(message_type, f"/{topic}", qos)
 
         def publish(fields: dict[str, Any]) -> None:

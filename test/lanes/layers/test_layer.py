@@ -1,10 +1,13 @@
 import numpy as np
+import pytest
 from bodies import route, told, with_vertices
-from runs import LINE, lane_map
+from runs import LINE, Run, lane_map, scenario
 
+from agv_coord.control.tasks import Stop, Task
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Load
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.engine import TICK
 
 DETOUR = {"A": (0, 0), "B": (10, 0), "C": (5, 8)}
 
@@ -26,3 +29,16 @@ def test_a_load_changes_the_layer_and_so_the_route():
     empty, loaded = floor.cell_of(0, 0), floor.cell_of(0, 0, True)
     assert (floor.other_load(empty), floor.other_load(loaded)) == (loaded, empty)
     assert floor.other_load(floor.cells_near(0, np.array([5, 0]), 1.0)[0]) == -1
+
+
+def test_a_loaded_vehicle_is_slowed_and_keeps_to_lanes_that_are_slower_still():
+    floor = lane_map(
+        {"A": (0, 0), "B": (10, 0), "C": (20, 0)}, ["A-B", ("B-C", {"speed_limit": 0.25})]
+    )
+    stops = Stop("B", 1, "pick"), Stop("C"), Stop("A", 1, "drop"), Stop("B")
+    spec, tasks = VehicleSpec("", speed=2, loaded_speed=0.5), [(0.0, Task("t", stops))]
+    run = Run(scenario(floor, "A", spec=spec, tasks=tasks))
+    assert run.finish()["tasks_done"] == 1
+    speeds = (np.abs(np.diff(run.path(1)[:, 0])) / TICK).round(2)
+    metres = {speed: (speeds == speed).sum() * TICK * speed for speed in (2, 0.5, 0.25)}
+    assert metres == pytest.approx({2: 20, 0.5: 10, 0.25: 20}, abs=0.7)

@@ -14,3 +14,9 @@ def test_open_rmf_devices_are_shared_with_other_fleets():
     assert rig.run(3, C2)
     rig.run(4)
     assert (list(rig.building.sessions), rig.building.lift_request) == (["theirs"], None)
+
+
+def test_a_lift_that_does_not_know_its_motion_is_ready_once_it_stands_open():
+    rig = Rmf(None, None)
+    rig.building.knows_motion = False
+    assert not rig.run(2, C2) and rig.run(6, C2)
