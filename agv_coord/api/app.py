@@ -15,12 +15,11 @@ from fastapi.responses import HTMLResponse, JSONResponse, Response
 from fastapi.security import HTTPBearer
 
 from agv_coord.api import bodies, limits, metrics, schemas, streams
-from agv_coord.api.access import Right
 from agv_coord.api.fleet import Fleet, Unanswered, UnknownTask, new_task_id
 from agv_coord.api.guard import Refusal
 from agv_coord.api.picture import Picture
 from agv_coord.api.schemas import answers
-from agv_coord.control.commands.command import Command
+from agv_coord.control.commands.command import Command, Role
 from agv_coord.control.commands.log import Sender
 from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase
@@ -33,6 +32,8 @@ Result = TypeVar("Result")
 
 _STATUSES = {UnknownTask: 404, TaskConflict: 409, StateChanged: 409, Unanswered: 503}
 _POSTING = (400, 408, 413, 415, 503)
+_TASKS, _COMMANDS = "/api/v1/tasks", "/api/v1/commands"
+ROLES = {_TASKS: Role.ORDER} | {f"{_COMMANDS}/{name}": c.role for name, c in COMMANDS.items()}
 
 
 class Api:
@@ -48,6 +49,9 @@ class Api:
         for kind in (Refusal, CoordError, RequestValidationError):
             self.app.add_exception_handler(kind, _refuse)
         self.app.add_api_route("/", _page, include_in_schema=False)
+        for check in (self.healthz, self.readyz):
+            name = check.__name__
+            _add(self.app.router, "GET", f"/{name}", check, name, answers(schemas.DETAIL, 503))
         self.app.include_router(self._routes())
 
     def close(self) -> None:
@@ -102,7 +106,37 @@ class Api:
 
     async def access(self, request: Request) -> Response:
         """Whether this token may give tasks and commands."""
-        return JSONResponse({"write": request.state.right is Right.WRITE})
+        return JSONResponse({"write": request.state.user.role > Role.READ})
+
+    async def session(self, request: Request) -> Response:
+        """For the live page: whose token this is, and the commands that it may give."""
+        name, role = request.state.user
+        commands = {
+            key: {"subject": command.subject and command.subject.name, "assumes": command.assumed}
+            for key, command in COMMANDS.items()
+            if command.role <= role
+        }
+        return JSONResponse({"name": name, "role": role.name.lower(), "commands": commands})
+
+    async def commands(
+        self,
+        before: int = Query(0, ge=0, lt=2**63, description="`next` of the page before"),
+        limit: int = Query(100, ge=1, le=limits.PAGE),
+    ) -> Response:
+        """The commands that were given by any interface, newest first, a page at a time."""
+        found = await self._ask(self._fleet.commands, before, limit)
+        last = found[-1]["number"] if len(found) == limit else None
+        return JSONResponse({"commands": found, "next": last})
+
+    async def healthz(self) -> Response:
+        """Whether this server runs. It needs no token."""
+        return JSONResponse({"detail": "the server runs"})
+
+    async def readyz(self) -> Response:
+        """Whether the controller grants. It needs no token."""
+        if cause := self._picture.why_no_grants():
+            raise Refusal(503, cause)
+        return JSONResponse({"detail": "the controller grants"})
 
     async def prometheus(self) -> Response:
         """The fleet's figures, in the text format of Prometheus."""
@@ -111,7 +145,8 @@ class Api:
     def _command(self, name: str, command: Command) -> Callable[..., Any]:
         async def give(request: Request) -> Response:
             arguments = schema.read(bodies.document(request), command.body)
-            sender = Sender(via=f"HTTP from {request.client.host if request.client else '?'}")
+            address = request.client.host if request.client else "an unknown address"
+            sender = Sender(request.state.user.name, f"HTTP from {address}")
             answer = await self._ask(self._fleet.command, name, arguments, sender)
             if "phase" in answer:
                 with self._picture.lock:
@@ -148,6 +183,8 @@ class Api:
             ("/api/v1/live", self.live, events),
             ("/api/v1/site", self.site, answers(schemas.record({"revision": schemas.TEXT}), 503)),
             ("/api/v1/access", self.access, answers(schemas.record({"write": schemas.FLAG}))),
+            ("/api/v1/session", self.session, answers(schemas.record({"role": schemas.TEXT}))),
+            (_COMMANDS, self.commands, answers(schemas.COMMAND_PAGE, 400, 503)),
             ("/metrics", self.prometheus, answers(schemas.TEXT, media_type="text/plain")),
         ):
             _add(router, "GET", path, endpoint, endpoint.__name__, responses)
@@ -157,12 +194,12 @@ class Api:
             201: stored[200] | {"description": "It is stored"},
         }
         body = schemas.takes(schemas.NEW_TASK)
-        _add(router, "POST", "/api/v1/tasks", self.submit, "submit", stored, openapi_extra=body)
+        _add(router, "POST", _TASKS, self.submit, "submit", stored, openapi_extra=body)
         for name, command in COMMANDS.items():
             _add(
                 router,
                 "POST",
-                f"/api/v1/commands/{name}",
+                f"{_COMMANDS}/{name}",
                 self._command(name, command),
                 name,
                 answers(schemas.ANSWER, 409, *_POSTING),

@@ -4,9 +4,9 @@ import json
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from urllib.parse import quote, urlsplit
 
-from agv_coord.api.access import client_token
 from agv_coord.api.data import task_document
 from agv_coord.api.fleet import Data, Unanswered, UnknownTask
+from agv_coord.api.users import client_token
 from agv_coord.control.commands.log import Sender
 from agv_coord.control.tasks import Task
 from agv_coord.errors import InputError, RequestError, StateChanged, TaskConflict
@@ -40,6 +40,9 @@ class HttpFleet:
 
     def task(self, task_id: str) -> Data:
         return self._ask(f"tasks/{quote(task_id, safe='')}")[0]
+
+    def commands(self, before: int, limit: int) -> list[Data]:
+        return self._ask(f"commands?before={before}&limit={limit}")[0]["commands"]
 
     def submit(self, task: Task) -> tuple[Data, bool]:
         answer, status = self._ask("tasks", task_document(task))

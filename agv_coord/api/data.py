@@ -1,15 +1,19 @@
 """A fleet's status and its tasks as JSON, the same for the command line and for HTTP."""
 
+import heapq
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Trouble, VehicleStatus
 from agv_coord.control.tasks import Phase, Stop, Task, TaskState
 
+T = TypeVar("T")
+
+LISTED = 200  # open tasks in a status
 _ENDED = frozenset(phase.value for phase in Phase if phase.ended)
 
 
@@ -28,7 +32,9 @@ class FleetState:
     notices: tuple[str, ...] = ()
 
 
-def status_data(state: FleetState, tasks: Iterable[Data]) -> Data:
+def status_data(state: FleetState, tasks: Iterable[Data], count: int = 0) -> Data:
+    """`count` is the number of open tasks, if `tasks` has only the foremost."""
+    listed = [task for task in tasks if not has_ended(task)]
     return {
         "time": state.time,
         "paused": state.paused,
@@ -38,8 +44,16 @@ def status_data(state: FleetState, tasks: Iterable[Data]) -> Data:
         "troubles": [dict(vars(trouble)) for trouble in state.troubles],
         "notices": list(state.notices),
         "vehicles": [vehicle_data(vehicle) for vehicle in state.vehicles],
-        "tasks": [task for task in tasks if not has_ended(task)],
+        "tasks": foremost(listed, lambda task: (task["needs_operator"], task["started"])),
+        "tasks_open": count or len(listed),
     }
+
+
+def foremost(tasks: list[T], marks: Callable[[T], tuple[bool, float]]) -> list[T]:
+    """Those that a status lists. `marks` gives a task's `needs_operator` and `started`."""
+    if len(tasks) <= LISTED:
+        return tasks
+    return heapq.nlargest(LISTED, tasks, key=lambda task: tuple(map(bool, marks(task))))
 
 
 def vehicle_data(vehicle: VehicleStatus) -> Data:

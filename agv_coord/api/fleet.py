@@ -25,6 +25,9 @@ class Fleet(Protocol):
 
     def task(self, task_id: str) -> Data: ...
 
+    def commands(self, before: int, limit: int) -> list[Data]:
+        """Those that were given, newest first. With `before`, only those with a lower number."""
+
     def submit(self, task: Task) -> tuple[Data, bool]:
         """Where the task stands once it is stored, and whether it is new."""
 

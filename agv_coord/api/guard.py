@@ -4,16 +4,20 @@ import asyncio
 import json
 import time
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from agv_coord.api import limits
-from agv_coord.api.access import Access, Right
+from agv_coord.api.access import Access
+from agv_coord.api.users import User
+from agv_coord.control.commands.command import Role
 
-_PUBLIC = ("/", "/openapi.json")  # they say nothing about the fleet
+_PUBLIC = ("/", "/openapi.json", "/healthz", "/readyz")
+_READS = ("GET", "HEAD")
 _ADDRESSES = 4096  # whose rates are remembered
 _LOGGED = 500  # characters of a body
 _ON_EVERY_ANSWER = [
@@ -51,19 +55,30 @@ class Rate:
         self._left -= 1
 
 
+class _Revoked(Exception):
+    """The token of an answer that is under way no longer holds."""
+
+
 class Guard:
-    """ASGI middleware. A route finds the caller's right and the body in `request.state`."""
+    """ASGI middleware. A route finds the caller's `user` and the `body` in `request.state`."""
 
     def __init__(
-        self, app: ASGIApp, access: Access, log: Callable[[str], None], body_bytes: int
+        self,
+        app: ASGIApp,
+        access: Access,
+        log: Callable[[str], None],
+        body_bytes: int,
+        roles: Mapping[str, Role],
     ) -> None:
-        self._app, self._access, self._log, self._body_bytes = app, access, log, body_bytes
+        """Whatever does not only read needs the role `operate`, unless `roles` has its path."""
+        self._app, self._access, self._log = app, access, log
+        self._body_bytes, self._roles = body_bytes, roles
         self._rates: OrderedDict[str, Rate] = OrderedDict()
         self._commands = Rate(limits.COMMAND_RATE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers, address = Headers(scope=scope), (scope.get("client") or ("unknown",))[0]
-        scope["state"] = {"body": b""}
+        scope["state"] = {"body": b"", "user": None}
 
         async def answer(message: Message) -> None:
             if message["type"] == "http.response.start":
@@ -71,19 +86,23 @@ class Guard:
                 # Those over the rate are left out, or a flood would fill the disk.
                 if scope["method"] == "POST" and message["status"] != 429:
                     self._log(_entry(scope, headers, address, message["status"]))
+            elif message.get("more_body") and not self._user(headers):
+                await send({"type": "http.response.body"})
+                raise _Revoked
             await send(message)
 
         try:
             self._rate_of(address).take("requests from one address")
             self._check_site(scope, headers)
-            scope["state"]["right"] = self._check_right(scope, headers)
+            self._check_user(scope, headers)
             if scope["method"] == "POST":
                 self._commands.take("tasks and commands")
                 scope["state"]["body"] = await _body(headers, receive, self._body_bytes)
         except Refusal as refusal:
             await refusal.response()(scope, receive, answer)
         else:
-            await self._app(scope, receive, answer)
+            with suppress(_Revoked):
+                await self._app(scope, receive, answer)
 
     def _rate_of(self, address: str) -> Rate:
         rate = self._rates.setdefault(address, Rate(limits.REQUEST_RATE))
@@ -102,13 +121,23 @@ class Guard:
         if not own or (fetched_by not in ("none", "same-origin") and scope["path"] != "/"):
             raise Refusal(403, "requests from the pages of other sites are refused")
 
-    def _check_right(self, scope: Scope, headers: Headers) -> Right:
-        right, reads = self._access.right(headers.get("authorization", "")), ("GET", "HEAD")
-        if right is Right.NONE and not (scope["path"] in _PUBLIC and scope["method"] in reads):
+    def _user(self, headers: Headers) -> User | None:
+        return self._access.users.find(headers.get("authorization", ""))
+
+    def _check_user(self, scope: Scope, headers: Headers) -> None:
+        user = scope["state"]["user"] = self._user(headers)
+        reads = scope["method"] in _READS
+        if reads and scope["path"] in _PUBLIC:
+            return
+        if user is None:
             raise Refusal(401, "this needs the header `Authorization: Bearer TOKEN`")
-        if right is Right.READ and scope["method"] not in reads:
-            raise Refusal(403, "this token may only read")
-        return right
+        if user.role < (
+            needed := Role.READ if reads else self._roles.get(scope["path"], max(Role))
+        ):
+            may = "only read" if user.role is Role.READ else "read and order"
+            raise Refusal(
+                403, f"this token may {may}, and this needs the role {needed.name.lower()}"
+            )
 
 
 async def _body(headers: Headers, receive: Receive, most: int) -> bytes:
@@ -136,4 +165,6 @@ def _entry(scope: Scope, headers: Headers, address: str, status: int) -> str:
     said = {name: headers[name][:200] for name in ("origin", "x-forwarded-for") if name in headers}
     when = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
     origin = f"{address} {json.dumps(said)}" if said else address
+    name = scope["state"]["user"] and scope["state"]["user"].name
+    origin += f" by {name!r}" if name else ""
     return f"{when} from {origin}: POST {scope['path'][:200]!r} {body!r}: {status}"

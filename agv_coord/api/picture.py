@@ -6,7 +6,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -17,7 +17,8 @@ from agv_coord.api.data import FleetState, status_data, vehicle_data
 from agv_coord.api.figures import Figures
 from agv_coord.api.fleet import Data, Unanswered
 from agv_coord.api.tasks import Tasks
-from agv_coord.control.status import Activity
+from agv_coord.api.users import Users
+from agv_coord.control.status import Activity, Trouble
 from agv_coord.control.work.task_keys import TaskReader
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
@@ -43,7 +44,8 @@ class Layout:
 class Picture:
     """Hold `lock` while using its parts directly."""
 
-    def __init__(self) -> None:
+    def __init__(self, users: Users | None = None) -> None:
+        self._users = users
         self.lock = threading.RLock()
         self.changes, self.figures = Changes(), Figures()
         self.tasks = Tasks(self.changes, self.figures)
@@ -72,7 +74,19 @@ class Picture:
 
     def require_controller(self) -> None:
         if self.stale:
-            raise Unanswered("the traffic controller is not heard, so nothing was sent to it")
+            raise Unanswered(f"{self._why_stale()}, so nothing was sent to it")
+
+    def why_no_grants(self) -> str:
+        if self.stale:
+            return self._why_stale()
+        if self.state.paused:
+            return "the fleet is paused"
+        return "" if self.state.ready else "not every vehicle has a known place"
+
+    def _why_stale(self) -> str:
+        if self._layout is None:
+            return "the map server is not heard, and without it neither is the traffic controller"
+        return "the traffic controller is not heard"
 
     def note_layout(self, layout: Layout) -> None:
         with self.lock:
@@ -82,6 +96,10 @@ class Picture:
             self._vehicles, self._grants, self._devices = {}, {}, {}
 
     def note_state(self, state: FleetState) -> None:
+        if self._users and self._users.problem:
+            remedy = "Correct the file. It is read again at once."
+            trouble = Trouble("fleet", "users", self._users.problem, remedy)
+            state = replace(state, troubles=(*state.troubles, trouble))
         with self.lock:
             self.state, self._heard = state, time.monotonic()
             self.figures.note_state(state)

@@ -19,7 +19,7 @@ _SECONDS = {**NUMBER, "minimum": 0, "maximum": limits.NUMBER}
 _REFUSALS = {
     400: "The request is wrong, or the fleet refuses it",
     401: "The token is missing or wrong",
-    403: "The token may only read, or the request comes from another site",
+    403: "The token's role does not allow it, or the request comes from another site",
     404: "There is no such task",
     408: "The body did not arrive in time",
     409: "Another task has this id, or what a command assumes is no longer so",
@@ -91,14 +91,21 @@ STATUS = record(
         "notices": _list(TEXT),
         "vehicles": _list(_VEHICLE),
         "tasks": _list(TASK),
+        "tasks_open": INTEGER,
     }
 )
-ANSWER = record({"message": TEXT})
+ANSWER, DETAIL = record({"message": TEXT}), record({"detail": TEXT})
+_COMMAND = record(
+    dict.fromkeys(("name", "who", "via", "message"), TEXT)
+    | {"number": INTEGER, "time": NUMBER, "arguments": {"type": "object"}}
+    | {"result": {**TEXT, "enum": ["done", "refused"]}}
+)
+COMMAND_PAGE = record({"commands": _list(_COMMAND), "next": _or_null(INTEGER)})
 
 
 def answers(good: Data, *refusals: int, media_type: str = "application/json") -> dict[Any, Data]:
     """A route's `responses`, with the refusals that any request can get."""
-    error = {"application/json": {"schema": record({"detail": TEXT})}}
+    error = {"application/json": {"schema": DETAIL}}
     codes = sorted({401, 403, 429, *refusals})
     refused = {code: {"description": _REFUSALS[code], "content": error} for code in codes}
     return {200: {"description": "Done", "content": {media_type: {"schema": good}}}, **refused}

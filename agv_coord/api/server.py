@@ -3,7 +3,7 @@
 import asyncio
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import uvicorn
@@ -13,6 +13,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from agv_coord.api import limits
 from agv_coord.api.access import Access
 from agv_coord.api.guard import Guard
+from agv_coord.control.commands.command import Role
 from agv_coord.errors import InputError
 
 _TIME_TO_END = 1.0  # s for the answers that are under way
@@ -27,13 +28,14 @@ class Server:
         port: int,
         log: Callable[[str], None],
         body_bytes: int = limits.BODY_BYTES,
+        roles: Mapping[str, Role] | None = None,
     ) -> None:
-        """Port 0 takes a free one."""
+        """Port 0 takes a free one. `roles` has the paths that need less than `operate`."""
         self._socket = listen(access.address, port)
         host = f"[{access.address}]" if ":" in access.address else access.address
         self.url = f"http://{host}:{self._socket.getsockname()[1]}/"
         config = uvicorn.Config(
-            Guard(app, access, log, body_bytes),
+            Guard(app, access, log, body_bytes, roles or {}),
             interface="asgi3",
             http=_Connection,
             ws="none",

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from contextlib import suppress
 
 from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
@@ -64,6 +65,18 @@ class _Counted(StreamingResponse):
             return await refusal.response()(scope, receive, send)
         self._streams.open += 1
         try:
-            await super().__call__(scope, receive, send)
+            await self._until_the_client_leaves(receive, send)
         finally:
             self._streams.open -= 1
+
+    async def _until_the_client_leaves(self, receive: Receive, send: Send) -> None:
+        """Starlette waits for `send` to fail, which under uvicorn 0.32.0 it never does."""
+        listening = asyncio.ensure_future(self.listen_for_disconnect(receive))
+        sending = asyncio.ensure_future(self.stream_response(send))
+        try:
+            done, _ = await asyncio.wait((listening, sending), return_when=asyncio.FIRST_COMPLETED)
+            with suppress(OSError):
+                done.pop().result()
+        finally:
+            listening.cancel()
+            sending.cancel()

@@ -13,14 +13,16 @@ from agv_coord.api.data import has_ended
 from agv_coord.api.fleet import Data, Fleet, Unanswered, UnknownTask, with_stop
 from agv_coord.cli import fleet_options as options
 from agv_coord.cli.columns import printable
-from agv_coord.cli.fleet_status import status_text, task_text
+from agv_coord.cli.fleet_status import commands_text, status_text, task_text
 from agv_coord.control.commands.command import TIMEOUT, Argument
 from agv_coord.control.commands.table import COMMANDS
 from agv_coord.errors import InputError
+from agv_coord.files import schema
 
 Action = Callable[[Fleet, argparse.Namespace], int]  # returns the exit status
 
 _TASKS_LEFT = 3
+_LIMIT = Argument("limit", "how many (20)", schema.integer(1, 1000))
 _POLL, _WATCH = 0.2, 1.0  # s
 _CLEAR_SCREEN = "\x1b[H\x1b[2J"
 
@@ -37,6 +39,8 @@ def add_parser(subparsers: Any) -> None:
     task("task", type=options.text, help="its id")
     for waiting in (submit, task):
         waiting("--wait", action="store_true", help="until it ends; status 3 if it is cancelled")
+    log = add("log", _log, "show the last commands, who gave them and their results")
+    log("--limit", type=options.reader(_LIMIT), default=20, metavar="N", help=_LIMIT.help)
     for name, command in COMMANDS.items():
         add_argument = add(name, partial(_give, name), command.about, command.timeout)
         for argument in command.arguments:
@@ -126,6 +130,12 @@ def _task(fleet: Fleet, args: argparse.Namespace) -> int:
     data = _await_end(fleet, data) if args.wait else data
     _show(args, data, task_text(data))
     return _outcome(args, data)
+
+
+def _log(fleet: Fleet, args: argparse.Namespace) -> int:
+    commands = fleet.commands(0, args.limit)
+    _show(args, {"commands": commands}, commands_text(commands))
+    return 0
 
 
 def _await_end(fleet: Fleet, task: Data) -> Data:

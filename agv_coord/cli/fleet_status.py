@@ -1,19 +1,26 @@
-"""A fleet's status, and one task, as text."""
+"""A fleet's status, one task, and the log of commands, as text."""
+
+import time
 
 from agv_coord.api.fleet import Data
 from agv_coord.cli.columns import columns, printable
 
+_MOST_TASKS = 40
 _MOVING_ON = ("idle", "driving", "waiting", "side_step", "making_way", "paused")
 
 
 def status_text(data: Data) -> str:
     tasks = [
         (t["id"], t["phase"], t["vehicle"], " ".join(_places(t)[t["stops_done"] :]), t["reason"])
-        for t in data["tasks"]
+        for t in sorted(data["tasks"], key=lambda t: not (t["started"] or t["needs_operator"]))[
+            :_MOST_TASKS
+        ]
     ]
     parts = [printable(_head(data)), "\n".join(_alarms(data)), _vehicles(data["vehicles"])]
     if tasks:
         parts.append(columns([("TASK", "PHASE", "VEHICLE", "STOPS LEFT", "WHY"), *tasks]))
+    if (rest := data["tasks_open"] - len(tasks)) > 0:
+        parts[-1] += f"\nand {rest:,} more"
     return "\n\n".join(part for part in parts if part)
 
 
@@ -31,6 +38,19 @@ def task_text(task: Data) -> str:
     return f"{printable(head)}\n\n" + columns([("STOP", "PLACE", "ACTION", "DWELL", "DONE"), *rows])
 
 
+def commands_text(commands: list[Data]) -> str:
+    rows = [
+        (_when(c["time"]), c["who"], c["via"], c["name"], c["result"], c["message"])
+        for c in commands
+    ]
+    return columns([("TIME", "WHO", "VIA", "COMMAND", "RESULT", "ANSWER"), *rows])
+
+
+def _when(seconds: float) -> str:
+    """A simulation's clock starts near 0, and a real fleet's is the date."""
+    return time.strftime("%F %T", time.localtime(seconds)) if seconds > 1e9 else f"{seconds:.1f} s"
+
+
 def _places(task: Data) -> list[str]:
     """The next stop is shown where it will be made: within its station, or as redirected."""
     places, n = list(task["stops"]), task["stops_done"]
@@ -42,7 +62,7 @@ def _places(task: Data) -> list[str]:
 def _head(data: Data) -> str:
     state = "paused" if data["paused"] else "running"
     state += "" if data["ready"] else ", but not every vehicle has a known place"
-    head = f"The fleet is {state}. Open tasks: {len(data['tasks'])}."
+    head = f"The fleet is {state}. Open tasks: {data['tasks_open']}."
     if data["closed_lanes"]:
         head += f" Closed lanes: {', '.join('-'.join(ends) for ends in data['closed_lanes'])}."
     if data["obstacles"]:

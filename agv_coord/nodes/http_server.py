@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from agv_coord.api.access import read_access
-from agv_coord.api.app import Api
+from agv_coord.api.app import ROLES, Api
 from agv_coord.api.data import task_data
 from agv_coord.api.picture import Layout, Picture
 from agv_coord.api.server import Server
@@ -34,8 +34,8 @@ class HttpServer(CoordNode):
         names = self.parameter(
             "names", "", "Further host names of this server, with commas between"
         )
-        access = read_access(address, names)
-        self._picture, self._fleet = Picture(), OperatorClient(self)
+        access = read_access(address, names, self._log)
+        self._picture, self._fleet = Picture(access.users), OperatorClient(self)
         self._api = Api(self._fleet, self._picture)
         self._revision, self._list_due = 0, 0.0
         self._lister: threading.Thread | None = None
@@ -46,7 +46,7 @@ class HttpServer(CoordNode):
         self.subscribe(topics.DEVICE_STATES, self._on_devices)
         # A controller may have stored a task's end, and died before it could publish that.
         self.subscribe(topics.CONTROLLER, lambda _: setattr(self, "_list_due", 0.0))
-        self._server = Server(self._api.app, access, port, lambda t: self.get_logger().info(t))
+        self._server = Server(self._api.app, access, port, self._log, roles=ROLES)
         self.url = self._server.url
         self.get_logger().info(f"the live page is at {self.url}")
 
@@ -57,6 +57,9 @@ class HttpServer(CoordNode):
             self._server.close()
             self._server = None
         super().destroy_node()
+
+    def _log(self, line: str) -> None:
+        self.get_logger().info(line)
 
     def _on_site(self, message: Any) -> None:
         if revision(message) != self._revision:

@@ -10,11 +10,12 @@ pytest.importorskip("fastapi")
 httpx = pytest.importorskip("httpx")
 
 from agv_coord.api import picture  # noqa: E402
-from agv_coord.api.access import READ_TOKEN, TOKEN, read_access  # noqa: E402
-from agv_coord.api.app import Api  # noqa: E402
+from agv_coord.api.access import read_access  # noqa: E402
+from agv_coord.api.app import ROLES, Api  # noqa: E402
 from agv_coord.api.data import FleetState, task_data  # noqa: E402
 from agv_coord.api.fleet import UnknownTask  # noqa: E402
 from agv_coord.api.server import Server  # noqa: E402
+from agv_coord.api.users import READ_TOKEN, TOKEN, USERS  # noqa: E402
 from agv_coord.control.status import Activity, VehicleStatus  # noqa: E402
 from agv_coord.control.tasks import TaskState  # noqa: E402
 from agv_coord.errors import TaskConflict  # noqa: E402
@@ -33,7 +34,7 @@ class Desk:
     """Stores tasks and commands, and tells the server what the controller's topics would."""
 
     def __init__(self):
-        self.picture, self.states, self.commands, self.log = picture.Picture(), {}, [], []
+        self.picture, self.states, self.given, self.log = picture.Picture(), {}, [], []
         specs = [VehicleSpec(vehicle.id) for vehicle in VEHICLES]
         self.picture.note_layout(picture.Layout("r1", MAP, specs))
         self.picture.note_state(FleetState(1.0, VEHICLES, ready=True))
@@ -43,7 +44,7 @@ class Desk:
     def serve(self, port=0):
         self.api = Api(self, self.picture)
         self.server = Server(
-            self.api.app, read_access("127.0.0.1", "fleet.test"), port, self.log.append
+            self.api.app, read_access("127.0.0.1", "fleet.test"), port, self.log.append, roles=ROLES
         )
         self.url = self.server.url
         self.http = httpx.Client(base_url=self.url, trust_env=False, timeout=60, verify=False)
@@ -68,8 +69,12 @@ class Desk:
         return task_data(self.states[task_id])
 
     def command(self, name, arguments, sender):
-        self.commands.append((name, arguments))
+        self.given.append((name, arguments))
+        self.sender = sender
         return {"message": "so be it"}
+
+    def commands(self, before, limit):
+        return []
 
     def change(self, task_id, **fields):
         self.states[task_id] = replace(self.states[task_id], **fields)
@@ -79,7 +84,7 @@ class Desk:
 
 @pytest.fixture
 def unserved(monkeypatch):
-    for name in (TOKEN, READ_TOKEN, f"{TOKEN}_FILE", f"{READ_TOKEN}_FILE"):
+    for name in (USERS, TOKEN, READ_TOKEN, f"{TOKEN}_FILE", f"{READ_TOKEN}_FILE"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(picture, "STALE", math.inf)
     desk = Desk()

@@ -1,6 +1,8 @@
 import pytest
 
-from agv_coord.api.access import READ_TOKEN, TOKEN, Right, read_access
+from agv_coord.api.access import read_access
+from agv_coord.api.users import READ_TOKEN, TOKEN, User
+from agv_coord.control.commands.command import Role
 from agv_coord.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("unserved")  # which clears the environment's tokens
@@ -32,8 +34,8 @@ def test_a_token_from_a_file_opens_the_server_to_the_network(monkeypatch, tmp_pa
     (tmp_path / "token").write_text("secret\n")
     monkeypatch.setenv(f"{READ_TOKEN}_FILE", str(tmp_path / "token"))
     access = read_access("0.0.0.0", "Fleet.test")
-    rights = [access.right(header) for header in ("bearer secret", "Bearer ", "Basic secret")]
-    assert rights == [Right.READ, Right.NONE, Right.NONE]
+    users = [access.users.find(header) for header in ("bearer secret", "Bearer ", "Basic secret")]
+    assert users == [User(READ_TOKEN, Role.READ), None, None]
     assert all(map(access.knows, ("fleet.test:80", "192.0.2.7", "[::1]:8080")))
     assert not any(map(access.knows, ("other.test", "", "a@fleet.test")))
     assert "secret" not in repr(access)

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from urllib.parse import quote
 
 import jsonschema
@@ -6,6 +7,7 @@ import pytest
 
 from agv_coord.api import picture, schemas
 from agv_coord.api.fleet import Unanswered
+from agv_coord.cli.fleet_status import status_text
 from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase, Stop, Task
 
@@ -84,7 +86,7 @@ def test_with_no_controller_nothing_claims_success(desk, monkeypatch):
     answers += [desk.http.post(TASKS, json={"stops": ["A"]})]
     answers += [desk.http.post("/api/v1/commands/pause", json={})]
     assert {answer.status_code for answer in answers} == {503}
-    assert not (desk.states or desk.commands)
+    assert not (desk.states or desk.given)
 
 
 def test_a_command_is_checked_and_gets_its_defaults(desk):
@@ -92,7 +94,7 @@ def test_a_command_is_checked_and_gets_its_defaults(desk):
     for wrong in ({"radius": 0}, {"x": "left"}, {"colour": "red"}, {"name": "a\n"}):
         assert desk.http.post(path, json=mark | wrong).status_code == 400
     assert desk.http.post(path, json=mark).json() == {"message": "so be it"}
-    assert desk.commands == [("obstacle", mark | {"radius": 0.5, "level": ""})]
+    assert desk.given == [("obstacle", mark | {"radius": 0.5, "level": ""})]
 
 
 def test_the_description_has_every_command_and_the_page_may_load_nothing(desk):
@@ -103,3 +105,31 @@ def test_the_description_has_every_command_and_the_page_may_load_nothing(desk):
     policy = page.headers["content-security-policy"]
     assert "<html" in page.text and "default-src 'none'" in policy and "unsafe" not in policy
     assert desk.http.get("/api/v1/site").json()["revision"] == "r1"
+
+
+def test_health_says_whether_the_server_runs_and_why_nothing_is_granted(desk, monkeypatch):
+    def ready(**changes):
+        desk.picture.note_state(replace(state, **changes))
+        answer = desk.http.get("/readyz")
+        return answer.status_code, answer.json()["detail"]
+
+    state = desk.picture.state
+    assert ready() == (200, "the controller grants")
+    assert ready(paused=True) == (503, "the fleet is paused")
+    assert ready(ready=False) == (503, "not every vehicle has a known place")
+    monkeypatch.setattr(picture, "STALE", 0.0)
+    assert ready() == (503, "the traffic controller is not heard")
+    assert desk.http.get("/healthz").status_code == 200
+    assert "map server is not heard" in picture.Picture().why_no_grants()
+
+
+def test_with_a_long_backlog_the_status_stays_small_and_lists_what_matters(desk):
+    for n in range(10_000):
+        desk.submit(Task(f"order-{n}", (Stop("A"), Stop("B"))))
+        desk.change(f"order-{n}", needs_operator=n == 9000, started=float(n == 8000))
+    answer = desk.http.get("/api/v1/status")
+    status = answer.json()
+    assert len(answer.content) < 200_000 and status["tasks_open"] == 10_000
+    assert [task["id"] for task in status["tasks"][:3]] == ["order-9000", "order-8000", "order-0"]
+    lines = status_text(status).splitlines()
+    assert "Open tasks: 10000." in lines[0] and lines[-1] == "and 9,960 more" and len(lines) < 50

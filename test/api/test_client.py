@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from agv_coord.api.access import TOKEN
+from agv_coord.api.users import TOKEN
 from agv_coord.cli.main import main
 from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase, Stop, Task
@@ -59,9 +59,9 @@ def test_every_command_arrives_with_its_arguments_and_names_the_stop_that_was_se
         words = map(str, values.values())
         assert main(["fleet", name, *words, "--url", desk.url, "--timeout", "60"]) == 0
         defaults = {a.name: 2 if a.name == "stop" else a.default for a in command.arguments}
-        assert desk.commands[-1] == (name, defaults | values)
+        assert desk.given[-1] == (name, defaults | values)
     assert main(["fleet", "confirm", "1", "--assume", '{"x": 3}', "--url", desk.url]) == 0
-    assert desk.commands[-1] == ("confirm", {"vehicle": "1", "assume": {"x": 3}})
+    assert desk.given[-1] == ("confirm", {"vehicle": "1", "assume": {"x": 3}})
 
 
 def test_it_needs_no_installed_package_and_takes_its_token_from_the_environment(

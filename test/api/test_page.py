@@ -7,7 +7,7 @@ import pytest
 from browsing import IDLE, middle_of, on_map
 
 from agv_coord.api import picture
-from agv_coord.api.access import READ_TOKEN, TOKEN
+from agv_coord.api.users import READ_TOKEN, TOKEN
 from agv_coord.control.status import Activity, Trouble
 from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.errors import RequestError
@@ -21,12 +21,12 @@ def show(desk, **changes):
 
 def sent(page, desk, count):
     end = time.monotonic() + 60
-    while len(desk.commands) < count:
+    while len(desk.given) < count:
         assert time.monotonic() < end
         page.wait_for_timeout(20)
-    assert len(desk.commands) == count
+    assert len(desk.given) == count
     page.locator("#answer", has_text="so be it").wait_for()
-    return desk.commands[-1]
+    return desk.given[-1]
 
 
 def test_a_click_on_a_vehicle_tells_why_it_stands_and_names_stay_text(desk, open_page):
@@ -88,7 +88,7 @@ def test_what_frees_space_asks_first_and_is_not_sent_from_a_stale_picture(
     page.click("#alarms >> text=Confirm place")
     page.click("#yes")
     page.locator("#answer", has_text="Not sent").wait_for()
-    assert len(desk.commands) == 2
+    assert len(desk.given) == 2
 
 
 def test_the_keyboard_alone_sends_a_job_and_a_refusal_is_shown(desk, open_page):

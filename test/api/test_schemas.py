@@ -32,4 +32,4 @@ def test_no_request_gets_a_server_error_or_an_answer_that_is_not_described(
         text=True,
     )
     assert done.returncode == 0, done.stdout[-4000:] + done.stderr[-2000:]
-    assert len({name for name, _ in unserved.commands}) > 10
+    assert len({name for name, _ in unserved.given}) > 10

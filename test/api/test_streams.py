@@ -1,7 +1,10 @@
+import asyncio
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from agv_coord.api import limits, picture, tasks
 from agv_coord.api.data import FleetState
+from agv_coord.api.streams import Streams
 from agv_coord.control.tasks import Phase
 from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
 
@@ -66,3 +69,21 @@ def test_streams_are_counted_and_a_closed_one_frees_its_place(desk, monkeypatch)
         assert time.monotonic() < end
         time.sleep(0.02)
     assert len(backlog(desk)) == 2
+
+
+def test_a_stream_ends_with_its_client_even_if_sending_does_not_fail(unserved):
+    """As under uvicorn 0.32.0, which claims ASGI 2.4 and yet raises nothing."""
+
+    async def receive():
+        await asyncio.sleep(0.01)
+        return {"type": "http.disconnect"}
+
+    async def send(message):
+        pass
+
+    streams, scope = Streams(unserved.picture), {"type": "http", "asgi": {"spec_version": "2.4"}}
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop on this one
+        thread.submit(
+            asyncio.run, asyncio.wait_for(streams.frames()(scope, receive, send), 30)
+        ).result()
+    assert streams.open == 0

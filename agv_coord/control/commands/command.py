@@ -61,6 +61,11 @@ class Command(NamedTuple):
     timeout: float = TIMEOUT
 
     @property
+    def assumed(self) -> dict[str, float]:
+        """The tolerance of each fact that it assumes."""
+        return {key: self.subject.facts[key].tolerance for key in self.assumes if self.subject}
+
+    @property
     def body(self) -> Schema:
         """Of its arguments. HTTP publishes this, and every interface is checked by it."""
         keys = {

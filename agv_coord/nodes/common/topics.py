@@ -26,6 +26,7 @@ from agv_coord.srv import (
     CommandVehicle,
     GetTask,
     GiveCommand,
+    ListCommands,
     ListTasks,
     Reload,
     RemoveVehicle,
@@ -84,8 +85,10 @@ COMMAND_TASK = Service("command_task", CommandTask)
 COMMAND_VEHICLE = Service("command_vehicle", CommandVehicle)
 SET_OBSTACLE = Service("set_obstacle", SetObstacle)
 GIVE_COMMAND = Service("give_command", GiveCommand)
+LIST_COMMANDS = Service("list_commands", ListCommands)
 RELOAD = Service("reload", Reload)
 
 TASK_PAGE = 200  # tasks to list at a time; the controller grants nothing while it writes them
 
-SERVICES = (SUBMIT_TASK, LIST_TASKS, GET_TASK, GIVE_COMMAND, RELOAD)  # that our own clients call
+# Those that our own clients call.
+SERVICES = (SUBMIT_TASK, LIST_TASKS, GET_TASK, GIVE_COMMAND, LIST_COMMANDS, RELOAD)

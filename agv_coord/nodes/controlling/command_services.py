@@ -3,6 +3,7 @@
 import json
 import uuid
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -11,14 +12,24 @@ from agv_coord.control.commands.giving import give, read_arguments
 from agv_coord.control.commands.log import Sender, log_entry
 from agv_coord.control.controller import Controller
 from agv_coord.control.journal import Journal
+from agv_coord.control.storage.database import Entry, Query
 from agv_coord.errors import RequestError, StateChanged
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.answering import offer
+from agv_coord.nodes.common.answering import offer, offer_query
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.convert import task_state_message
 
 Request = tuple[str, Mapping[str, Any]]  # a command's name and its arguments
+
+_KIND = "commands"  # of their rows in the journal
+_MOST_LISTED = 1000
+
+
+def _fill_list(entries: list[Entry], response: Any) -> None:
+    response.commands = [
+        json.dumps({"number": e.number, "time": e.time} | e.value) for e in entries
+    ]
 
 
 def _one_of(request: Any, *names: str) -> str:
@@ -68,7 +79,12 @@ class CommandServices:
         offer(node, topics.GIVE_COMMAND, self._any)
         for service, translate in _TYPED:
             offer(node, service, partial(self._typed, translate))
+        offer_query(node, topics.LIST_COMMANDS, self._search, _fill_list)
         node.subscribe(topics.RELOADS, self._on_reload)
+
+    def _search(self, request: Any) -> Future[list[Entry]]:
+        before, limit = min(request.before, 2**63 - 1), min(request.limit or 100, _MOST_LISTED)
+        return self._journal.search(_KIND, Query(before=before, limit=limit))
 
     def _on_reload(self, message: Any) -> None:
         """The topic repeats the latest ones to each new controller."""
@@ -114,5 +130,5 @@ class CommandServices:
 
     def _log(self, entry: dict[str, Any]) -> None:
         now = self._node.now()
-        self._journal.store("commands", uuid.uuid4().hex, entry, time=now, ended=now)
+        self._journal.store(_KIND, uuid.uuid4().hex, entry, time=now, ended=now)
         self._node.get_logger().info(f"command {json.dumps(entry, ensure_ascii=False)}")

@@ -1,15 +1,18 @@
 """The controller's side of its exchange with the optimiser: schedules out, proposals in."""
 
 import math
+import time
 from typing import Any
 
 from agv_coord.control.controller import Controller
+from agv_coord.control.status import Trouble
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.conversion.schedule import read_decision, schedule_message
 from agv_coord.plan.snapshot import FIRST_LEAD, next_lead
 
 _SHOWN = 1.0  # s between schedules that are only for viewers
+_HUNG = 10.0  # s of real time with no answer
 
 
 class Consultation:
@@ -20,6 +23,15 @@ class Consultation:
         self._published = -math.inf
         self._asked: Any = None  # the unanswered request
         self._lead = FIRST_LEAD  # how long an answer may take, judged by those so far
+        self._unanswered = math.inf  # since when, by `time.monotonic`
+
+    @property
+    def troubles(self) -> list[Trouble]:
+        if time.monotonic() < self._unanswered + _HUNG:
+            return []
+        text = "the optimiser does not answer, so the fleet is safe but loses more time"
+        remedy = "Look at the logs of decision_maker and conflict_predictor, and restart them."
+        return [Trouble("fleet", "optimiser", text, remedy)]
 
     def publish(self, now: float) -> None:
         asking = self._controller.wants_decision(now)
@@ -28,9 +40,11 @@ class Consultation:
             snapshot = self._controller.snapshot(now, self._lead if asking else 0.0)
             self._schedule.publish(schedule_message(snapshot, asking))
             self._published = now
-            self._asked = snapshot if asking else self._asked
+            if asking:
+                self._asked, self._unanswered = snapshot, min(self._unanswered, time.monotonic())
 
     def _on_decision(self, message: Any) -> None:
+        self._unanswered = math.inf
         if not self._asked or message.serial != self._asked.serial:
             return
         decision, now = read_decision(message, len(self._controller.floor.specs)), self._node.now()

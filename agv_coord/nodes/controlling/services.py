@@ -4,6 +4,7 @@ import secrets
 from collections import OrderedDict
 from typing import Any
 
+from agv_coord.api.data import foremost
 from agv_coord.control.controller import Controller
 from agv_coord.control.tasks import TaskState
 from agv_coord.errors import RequestError, TaskConflict
@@ -41,7 +42,11 @@ class Services:
     def _list(self, request: Any, response: Any) -> Any:
         """Messages are slow to make, so a long list goes out in pages, with ticks between them."""
         states = self._lists.get(request.cursor)
-        if not request.cursor:
+        if request.foremost:
+            states = [s for s in self._controller.task_states() if not s.phase.ended]
+            response.total = len(states)
+            states = foremost(states, lambda state: (state.needs_operator, state.started))
+        elif not request.cursor:
             states = self._controller.task_states()
             states = [s for s in states if not s.phase.ended] if request.open_only else states
         if states is None:

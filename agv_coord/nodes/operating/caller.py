@@ -33,18 +33,17 @@ class Caller:
         client, request = self._clients[service.name], service.type.Request(**fields)
         if hasattr(request, "token"):
             request.token = uuid.uuid4().hex
-        end, sent, answered = time.monotonic() + timeout, [], threading.Event()
-        domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-        hint = f"is it running in ROS domain {domain}, and is --namespace right?"
+        end, answered = time.monotonic() + timeout, threading.Event()
+        sent: list[Any] = []
         try:
             while not answered.is_set():
                 with self._lock:
                     if (left := end - time.monotonic()) <= 0 or self._closed:
-                        raise self._unanswered(timeout, hint)
+                        doubt = f"it was sent {service.name}, and may yet act on it"
+                        raise self._unanswered(timeout, doubt if sent else self._absence(service))
                     if ready := client.service_is_ready():
                         sent.append(client.call_async(request))
                         sent[-1].add_done_callback(lambda _: answered.set())
-                        hint = f"it was sent {service.name}, and may yet act on it"
                 answered.wait(min(left, _REPEAT if ready else _POLL))
         finally:
             for future in sent:
@@ -52,13 +51,27 @@ class Caller:
                     client.remove_pending_request(future)
         return next(future.result() for future in sent if future.done())
 
-    def wait(self, result: Callable[[], Any], timeout: float, hint: str) -> Any:
+    def wait(self, result: Callable[[], Any], timeout: float, hint: Callable[[], str]) -> Any:
         end = time.monotonic() + timeout
         while not (found := result()):
             if time.monotonic() > end:
-                raise self._unanswered(timeout, hint)
+                raise self._unanswered(timeout, hint())
             time.sleep(_POLL)
         return found
+
+    def _absence(self, service: topics.Service) -> str:
+        """Why a service is not offered, judged by the nodes that run."""
+        if self._closed:
+            return "the server is ending"
+        nodes, here = self._node.get_node_names_and_namespaces(), self._node.get_namespace()
+        running = {name for name, namespace in nodes if namespace == here}
+        if not running & {"map_server", "traffic_controller"}:
+            domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+            return f"is it running in ROS domain {domain}, and is --namespace right?"
+        if "map_server" not in running:
+            return "map_server is not running, and traffic_controller cannot start without it"
+        offering = "map_server" if service is topics.RELOAD else "traffic_controller"
+        return f"{offering} is {'still starting' if offering in running else 'not running'}"
 
     def _unanswered(self, timeout: float, hint: str) -> Unanswered:
         where = "" if self._closed else f" under {self._node.get_namespace()}"

@@ -74,14 +74,18 @@ class OperatorClient:
 
     def status(self) -> Data:
         # First, since a controller that hangs still has a status on show.
-        tasks = self.tasks(open_only=True)
+        listed = self._call(topics.LIST_TASKS, foremost=True)
         for topic in (topics.SITE, topics.STATUS):
             if topic.name not in self._latest:
                 self._latest[topic.name] = None
                 self._node.subscribe(topic, partial(self._latest.__setitem__, topic.name))
-        hint = f"nothing is published on {topics.STATUS.name}"
-        site, status = self.caller.wait(self._site_and_status, self._patience(TIMEOUT), hint)
-        return status_data(read_status(status, native.loads(site.map)), tasks)
+        site, status = self.caller.wait(self._site_and_status, self._patience(TIMEOUT), self._lack)
+        state = read_status(status, native.loads(site.map))
+        return status_data(state, map(_task_data, listed.tasks), listed.total)
+
+    def commands(self, before: int, limit: int) -> list[Data]:
+        answer = self._call(topics.LIST_COMMANDS, before=before, limit=limit)
+        return [json.loads(entry) for entry in answer.commands]
 
     def tasks(self, *, open_only: bool) -> list[Data]:
         tasks: list[Data] = []
@@ -117,6 +121,11 @@ class OperatorClient:
     def _site_and_status(self) -> tuple[Any, Any] | None:
         site, status = self._latest[topics.SITE.name], self._latest[topics.STATUS.name]
         return (site, status) if site and status and belongs(status, revision(site)) else None
+
+    def _lack(self) -> str:
+        if not self._latest[topics.SITE.name]:
+            return f"the controller answers, but map_server publishes nothing on {topics.SITE.name}"
+        return f"the controller publishes nothing on {topics.STATUS.name} for this map"
 
     def _patience(self, usual: float) -> float:
         return usual if self._timeout is None else self._timeout

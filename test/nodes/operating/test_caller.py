@@ -33,6 +33,6 @@ def test_a_request_is_repeated_with_one_token_and_fails_when_the_caller_closes(r
 
 def test_waiting_gives_the_result_or_else_the_hint(ros):
     caller, results = Caller(ros.probe), ["found", None]
-    assert caller.wait(results.pop, 60, "") == "found"
+    assert caller.wait(results.pop, 60, str) == "found"
     with pytest.raises(Unanswered, match="no fleet answered under / within 0.01 s: look again"):
-        caller.wait(list, 0.01, "look again")
+        caller.wait(list, 0.01, lambda: "look again")
