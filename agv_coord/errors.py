@@ -27,3 +27,7 @@ class JournalError(CoordError):
 
 class JournalBusy(JournalError):
     """Another controller has the journal open. A standby tries again."""
+
+
+class DiskFull(JournalError):
+    """The journal's disk has no room. The controller tries again until it has."""

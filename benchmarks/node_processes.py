@@ -7,7 +7,8 @@ The floor is a grid of 10 m lanes with 0.3 vehicles a vertex, and every vehicle 
 Latency runs from the simulator putting reports on the bus to a listener receiving the first
 authorities that take them into account. It is given for the start, when all get their tasks at
 once, and for the time after. Then each node is killed and started again at once, and the time is
-taken until the controller grants again on fresh reports. Last, a standby takes over, seven times.
+taken until the controller grants again on fresh reports. Last, a standby takes over, seven times
+from a controller that is killed, and seven times from one that is stopped by SIGSTOP.
 
 With --http, 20 pages are open and 50 tasks a second are sent while the latency is measured.
 """
@@ -129,15 +130,18 @@ def measure(listener: Listener, nodes: dict[str, subprocess.Popen], duration: fl
 
 
 def time_to_grant(
-    listener: Listener, process: subprocess.Popen, then: Callable[[], object]
+    listener: Listener, process: subprocess.Popen, then: Callable[[], object], hang: bool = False
 ) -> float:
     """From a kill to the first grant on reports that were made after it."""
-    process.kill()
+    process.send_signal(signal.SIGSTOP if hang else signal.SIGKILL)
     killed = time.time()
-    process.wait()
+    os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
     then()
     listener.spin_until(lambda: listener.clock.get(listener.granted, 0.0) > killed)
-    return time.time() - killed
+    took = time.time() - killed
+    process.kill()
+    process.wait()
+    return took
 
 
 def kill_each(listener: Listener, run: Description, nodes: dict[str, subprocess.Popen]) -> None:
@@ -149,13 +153,16 @@ def kill_each(listener: Listener, run: Description, nodes: dict[str, subprocess.
 
 def take_over(listener: Listener, run: Description, nodes: dict[str, subprocess.Popen]) -> None:
     """As in a launch, the controller that was killed becomes the next standby."""
-    names, times = ["traffic_controller", STANDBY], []
-    for _ in range(TAKEOVERS):
-        nodes[names[1]] = start(run, names[1])
-        listener.spin_for(15.0)
-        times.append(time_to_grant(listener, nodes[names[0]], lambda: None))
-        names.reverse()
-    print("a standby grants after", ", ".join(f"{took:.2f}" for took in sorted(times)), "s")
+    names = ["traffic_controller", STANDBY]
+    for hang in (False, True):
+        times = []
+        for _ in range(TAKEOVERS):
+            nodes[names[1]] = start(run, names[1])
+            listener.spin_for(15.0)
+            times.append(time_to_grant(listener, nodes[names[0]], lambda: None, hang))
+            names.reverse()
+        figures = ", ".join(f"{took:.2f}" for took in sorted(times))
+        print(f"a standby grants {figures} s after a {'hang' if hang else 'kill'}")
 
 
 def start(run: Description, name: str) -> subprocess.Popen:

@@ -5,6 +5,7 @@
   ros__parameters:
     lookahead: 1.5
     status_period: 0.2
+    history_days: 90.0
     assignment: matched
     passed_over: 600.0
     idle: stay

@@ -5,6 +5,7 @@ A commit is one line in a log, and one sync. A thread takes the log into the dat
 """
 
 import json
+import math
 import time
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from typing import Any
 from agv_coord.control.migration.convert import bring_up_to_date
 from agv_coord.control.migration.format_1 import fingerprint
 from agv_coord.control.status import Trouble
-from agv_coord.control.storage.database import Database, Entry, Query, Use, damaged, explained
+from agv_coord.control.storage.database import Database, Entry, Query, Use, damaged, explained, room
 from agv_coord.control.storage.log import Commit, Log, read_log, remove_logs
 from agv_coord.control.storage.replay import Contents, date_of, replay
 from agv_coord.control.storage.rows import Head, Row, Rows, make_row
@@ -30,6 +31,7 @@ from agv_coord.lanes.floor import Floor
 
 RETENTION = 90.0  # days for which history is kept
 _LONGEST_LOG = 1_000_000  # bytes; a start reads all of it
+_LITTLE_ROOM = 100_000_000  # bytes
 _RETRY = 5.0  # s after which a database that was stuck is tried again
 _DAY = 86_400.0  # s
 
@@ -97,6 +99,9 @@ class Journal:
         if self.stuck:
             remedy = "End any controller that hangs, and check the disk. The log has everything."
             found.append(Trouble("fleet", "history", self.stuck, remedy))
+        if (free := room(self._file)) < _LITTLE_ROOM:
+            text = f"the disk of {self.path} has under {math.ceil((free + 1) / 1e7) * 10} MB left"
+            found.append(Trouble("fleet", "disk", text, "Make room, or the fleet will stop."))
         return found
 
     def rows(self, kind: str) -> dict[str, Any]:
@@ -117,7 +122,7 @@ class Journal:
             raise RequestError(str(error)) from error
 
     def search(self, kind: str, query: Query) -> Future[list[Entry]]:
-        """Live rows and history, the newest first. The journal's own thread looks for them."""
+        """Live rows and history, in the order of their first storing. Another thread looks."""
         self._settle()
         behind = any(name[0] == kind for name in self._pending)
         return self._thread.submit(self._search, kind, query, self._catch_up() if behind else None)
@@ -132,10 +137,12 @@ class Journal:
         ended: float | None = None,
         vehicle: str = "",
         text: str = "",
+        outcome: str = "",
     ) -> None:
         """None deletes a row. One that has `ended` is history: kept on disk, and not for good."""
         with self.transaction():
-            self._staged[kind, key] = make_row(kind, key, value, time, ended, vehicle, text)
+            row = make_row(kind, key, value, time, ended, vehicle, text, outcome)
+            self._staged[kind, key] = row
 
     def setting(self, name: str, default: Any) -> Any:
         row = self._recent("settings", name)

@@ -6,19 +6,21 @@ import sys
 import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from agv_coord.control.controller import LOOKAHEAD, ROUTINGS, Controller
-from agv_coord.control.journal import Journal
+from agv_coord.control.journal import RETENTION, Journal
+from agv_coord.control.storage.term import Watch
 from agv_coord.control.tasks import TaskState
-from agv_coord.errors import JournalBusy
+from agv_coord.errors import CoordError, DiskFull, JournalBusy
 from agv_coord.lanes.floor import Floor
 from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import SiteNode
+from agv_coord.nodes.common.base import ERROR, SiteNode
 from agv_coord.nodes.common.settings import declare_work
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.controlling.causes import Causes
@@ -37,6 +39,7 @@ from agv_coord.rehearsal import warm_up, warm_up_crowd
 
 _TICK = 0.1  # s; reports start a tick at once, and the timer only stands in for them
 _LOCK_POLL = 0.02  # s
+_DISK_POLL = 1.0  # s between tries on a full disk
 _GIL_TURN = 0.001  # s for which the planner's thread may keep a tick from the interpreter
 _TOLD_AT_ONCE = 300  # tasks' states in one tick; a whole fleet's would hold up the next
 
@@ -44,7 +47,7 @@ _TOLD_AT_ONCE = 300  # tasks' states in one tick; a whole fleet's would hold up 
 class TrafficController(SiteNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("traffic_controller", **options)
-        self._journal: Journal | None = None
+        self._open_files = ExitStack()
         self._routing = self.parameter(
             "routing", "adaptive", "Whether vehicles keep to their routes", choices=ROUTINGS
         )
@@ -58,10 +61,15 @@ class TrafficController(SiteNode):
         self._standby = self.parameter(
             "standby", False, "Wait if another controller has the journal, and take over from it"
         )
+        self._history_days = self.parameter(
+            "history_days", RETENTION, "How long ended tasks and commands are kept", minimum=1.0
+        )
         self._work = declare_work(self)
         self._journal_path = Path(path) if path else _default_journal(self.get_namespace())
         self._heard, self._ticked, self._shown = 0.0, -math.inf, -math.inf
         self._claim = Claim(self, self._journal_path)
+        self._watch, self._next_try = Watch(self._journal_path), 0.0
+        self._journal: Journal
         self._controller: Controller
         self._in_control = False
         self._untold: deque[TaskState] = deque()
@@ -86,22 +94,34 @@ class TrafficController(SiteNode):
 
     def destroy_node(self) -> None:
         self._planner.shutdown(wait=False)
-        if self._journal:
-            self._journal.close()
-            self._journal = None
+        self._open_files.close()
         super().destroy_node()
+
+    def starts_again_after(self, error: CoordError) -> bool:
+        """What it knows may be ahead of the journal, or behind it, so none of that is kept."""
+        waits = isinstance(error, DiskFull) or (isinstance(error, JournalBusy) and self._standby)
+        if waits:
+            self.get_logger().error(f"gives up control: {error}")
+        return waits
 
     def _open(self) -> None:
         # Simulated time reads 0 until the first /clock, which would be a step back after a restart.
-        if not (self._claim.free and self.now()):
+        if not (self._claim.free and self.now()) or time.monotonic() < self._next_try:
             return
+        hung = self._watch.hung() if self._standby else 0
         try:
-            self._journal = Journal(self._journal_path, self._floor)
+            journal = Journal(self._journal_path, self._floor, self._history_days, hung)
+        except DiskFull as error:
+            self._next_try = time.monotonic() + _DISK_POLL
+            self.get_logger().error(str(error), once=True)
+            self.diagnose("journal", ERROR, str(error), {})
+            return
         except JournalBusy:
             if not self._standby:
                 raise
             self.get_logger().info(f"standing by for {self._journal_path}", once=True)
             return
+        self._journal = self._open_files.enter_context(closing(journal))
         self._opening.cancel()
         self._claim.take()
         self._controller = Controller(
@@ -113,6 +133,10 @@ class TrafficController(SiteNode):
         CommandServices(self, self._controller, self._journal)
         self.create_timer(_TICK, self._on_timer)
         self.create_timer(1.0, Health(self, self._controller).tell)
+        self.create_timer(_TICK, journal.beat, clock=self.steady_clock)
+        journal.beat()
+        for news in ["took over from a controller that hangs"] * bool(hung) + journal.doubts:
+            self.get_logger().warning(news)
         self.get_logger().info(f"in control as process {os.getpid()}, with {self._journal_path}")
 
     def _on_state(self, message: Any) -> None:
@@ -144,8 +168,11 @@ class TrafficController(SiteNode):
     def _tick(self, now: float, arrived: float | None = None) -> None:
         """`arrived` is when the reports that start it came, by `time.perf_counter`."""
         self._ticked = now
-        self._controller.plan(now)
-        message = convert.authorities_message(self._controller.grant(now), now, self._heard)
+        with self._journal.transaction():
+            self._controller.plan(now)
+            authorities = self._controller.grant(now)
+        message = convert.authorities_message(authorities, now, self._heard)
+        self._journal.beat()  # raises if a standby took over while this tick hung
         message.latency = 0.0 if arrived is None else time.perf_counter() - arrived
         self._authorities.publish(message)
         if commands := self._controller.devices.commands(now):

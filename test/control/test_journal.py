@@ -14,7 +14,7 @@ from agv_coord.control.journal import Journal
 from agv_coord.control.status import Activity
 from agv_coord.control.storage.database import Query
 from agv_coord.control.tasks import Stop, Task
-from agv_coord.errors import JournalError
+from agv_coord.errors import DiskFull, JournalError
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.sim.scenario import Event, EventKind
@@ -112,9 +112,9 @@ def test_on_a_full_disk_no_task_is_accepted_and_no_grant_goes_out(path):
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (Path(f"{path}-log.1").stat().st_size, limits[1]))
         try:
-            with pytest.raises(JournalError, match="cannot write"):
+            with pytest.raises(DiskFull, match="its disk is full"):
                 run.controller.submit(TASK, 2.0)
-            with pytest.raises(JournalError, match="cannot write"):
+            with pytest.raises(DiskFull, match="its disk is full"):
                 run.until(10)
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)

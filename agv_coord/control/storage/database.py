@@ -1,17 +1,19 @@
 """The SQLite file: every row as of one commit, with the history."""
 
+import errno
 import json
 import math
+import shutil
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from agv_coord.control.storage.rows import Head, Row, from_line, to_line
-from agv_coord.errors import JournalError
+from agv_coord.errors import DiskFull, JournalError
 
 VERSION = 3
 _APPLICATION_ID = 0x41475643  # "AGVC"
@@ -20,17 +22,29 @@ _SCHEMA = (
     "CREATE TABLE head (line BLOB NOT NULL)",
     # `number` counts the rows as they are first stored.
     "CREATE TABLE rows (number INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT, key TEXT, time REAL, "
-    "ended REAL, vehicle TEXT, text TEXT, value TEXT, checksum INTEGER, UNIQUE (kind, key))",
+    "ended REAL, vehicle TEXT, outcome TEXT, text TEXT, value TEXT, checksum INTEGER, "
+    "UNIQUE (kind, key))",
     "CREATE INDEX rows_by_end ON rows (ended)",
-    "CREATE INDEX rows_to_search ON rows (kind, number, time, vehicle, text)",
+    "CREATE INDEX rows_to_search ON rows (kind, number, time, vehicle, outcome, text)",
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
 )
 _UPSERT = (
-    f"INSERT INTO rows ({_FIELDS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (kind, key) "
+    f"INSERT INTO rows ({_FIELDS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (kind, key) "
     f"DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in Row._fields[2:])}"
 )
+_TERMS = {
+    "since": "time >= :since",
+    "until": "time <= :until",
+    "vehicle": "vehicle = :vehicle",
+    "outcome": "outcome = :outcome",
+    "text": "instr(text, :text)",
+}
+_NUMBERS_OF_KEYS = (
+    "SELECT number FROM rows WHERE kind = :kind AND key IN (SELECT value FROM json_each(:keys))"
+)
 _PRUNED = 1000  # rows that one write may drop, beyond as many as it brings
+_NO_ROOM, _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG), 65_536  # bytes
 ADVICE = "Nothing was changed. Start on a backup, or on a new journal"
 
 
@@ -46,7 +60,11 @@ class Query:
     until: float = math.inf
     vehicle: str = ""
     text: str = ""  # a part of the row's text, in any letter case
+    outcome: str = ""
+    keys: Collection[str] | None = None  # only these rows
+    oldest_first: bool = False
     before: int = 0  # for the next page: the `number` of the last entry
+    after: int = 0  # the same, if the oldest come first
     limit: int = 100  # 0 for all
 
 
@@ -108,15 +126,19 @@ class Database:
         return Row._make(found[0]) if found else None
 
     def search(self, kind: str, query: Query) -> list[Entry]:
-        """The latest rows first."""
+        given = vars(query) | {"kind": kind, "text": query.text.casefold()}
+        given |= {"before": query.before or 2**63 - 1, "limit": query.limit or -1}
+        # Without keys it reads only the index, until a row matches.
+        source, terms = "rows INDEXED BY rows_to_search", ["number > :after AND number < :before"]
+        if query.keys is not None:
+            source, given["keys"] = "rows", json.dumps(list(query.keys))
+            terms = [f"number IN ({_NUMBERS_OF_KEYS})", "+number > :after AND +number < :before"]
+        terms += [term for name, term in _TERMS.items() if given[name] != getattr(Query, name)]
         found = self.sql.execute(
-            f"SELECT number, {_FIELDS} FROM rows INDEXED BY rows_to_search "
-            "WHERE kind = :kind AND number < :before AND time BETWEEN :since AND :until "
-            "AND (:vehicle = '' OR vehicle = :vehicle) AND instr(text, :text) "
-            "ORDER BY number DESC LIMIT :limit",
-            vars(query)
-            | {"kind": kind, "text": query.text.casefold()}
-            | {"before": query.before or 2**63 - 1, "limit": query.limit or -1},
+            f"SELECT number, {_FIELDS} FROM {source} WHERE {' AND '.join(terms)} AND "
+            f"{'+' * (query.keys is not None)}kind = :kind "
+            f"ORDER BY number {'ASC' if query.oldest_first else 'DESC'} LIMIT :limit",
+            given,
         )
         rows = [(fields[0], Row._make(fields[1:])) for fields in found]
         return [Entry(number, row.key, row.time, self.value(row)) for number, row in rows]
@@ -185,9 +207,20 @@ def explained(path: Path, verb: str) -> Iterator[None]:
         yield
     except (OSError, sqlite3.OperationalError) as error:
         cause = getattr(error, "strerror", None) or error
+        # SQLite has several words for a full disk.
+        if getattr(error, "errno", 0) in _NO_ROOM or room(path) < _FULL:
+            raise DiskFull(f"{path}: cannot {verb} the journal: its disk is full") from error
         raise JournalError(f"{path}: cannot {verb} the journal: {cause}") from error
     except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError) as error:
         raise damaged(path, error) from error
+
+
+def room(path: Path) -> float:
+    """The bytes that are free on a journal's disk."""
+    with suppress(OSError):
+        if (usage := shutil.disk_usage(path.parent)).total:  # /proc and its like have none
+            return usage.free
+    return math.inf
 
 
 def damaged(path: Path, cause: object) -> JournalError:

@@ -14,6 +14,7 @@ class Row(NamedTuple):
     time: float
     ended: float | None  # with a time here the row is history, and without one it is live
     vehicle: str
+    outcome: str  # how it ended
     text: str  # what a search looks in, in lower case
     value: str  # JSON; empty in a change that deletes the row
     checksum: int
@@ -47,11 +48,12 @@ def make_row(
     ended: float | None = None,
     vehicle: str = "",
     text: str = "",
+    outcome: str = "",
 ) -> Row:
     written = "" if value is None else json.dumps(value, separators=(",", ":"))
     # Adding 0.0 turns -0.0 into 0.0, as SQLite does.
     times = float(time) + 0.0, None if ended is None else float(ended) + 0.0
-    fields = kind, key, *times, vehicle, text.casefold(), written
+    fields = kind, key, *times, vehicle, outcome, text.casefold(), written
     return Row(*fields, _checksum(fields))
 
 

@@ -60,6 +60,7 @@ class Term:
                 path.unlink(missing_ok=True)
         except OSError as error:
             self._file.close()
+            Path(self._file.name).unlink(missing_ok=True)  # or tries on a full disk would pile up
             raise busy if isinstance(error, BlockingIOError) else error from None
 
     def close(self) -> None:

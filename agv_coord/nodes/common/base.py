@@ -10,7 +10,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from agv_coord.errors import InputError
+from agv_coord.errors import CoordError, InputError
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.spin import Renew
 from agv_coord.nodes.common.values import check_value
@@ -67,6 +67,10 @@ class CoordNode(Node):
         Otherwise each walks all of Numba's objects and the map, and stops the node for 0.2 s.
         """
         gc.freeze()
+
+    def starts_again_after(self, error: CoordError) -> bool:
+        """Whether a new node takes this one's place after an error. If not, the process ends."""
+        return False
 
     def destroy_node(self) -> None:
         gc.unfreeze()

@@ -62,6 +62,10 @@ def _spin(node: Any, signals: list[int]) -> bool:
             executor.spin_once(timeout_sec=0.2)
     except Renew:
         return True
+    except CoordError as error:
+        if node.starts_again_after(error):
+            return True
+        raise
     finally:
         executor.remove_node(node)
         node.destroy_node()

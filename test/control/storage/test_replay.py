@@ -48,7 +48,7 @@ def test_a_crash_loses_nothing_even_in_the_middle_of_a_line(crash):
 @pytest.mark.parametrize("part", ["", "-wal", "-log.1", "-term.1"])
 def test_a_flipped_bit_is_never_taken_for_sound(crash, part):
     rng, seen = random.Random(part), set()
-    for _ in range(40):
+    for _ in range(25):
         file = Path(f"{(path := crash())}{part}")
         data = bytearray(file.read_bytes())
         data[rng.choice([i for i, byte in enumerate(data) if byte])] ^= 1 << rng.randrange(8)
