@@ -19,12 +19,13 @@ LAYERS = (
         "files",
         "lanes",
         "protocol",
+        "grants",
         "plan",
         "decide",
         "control",
         "accounts",
     ),
-    *("rehearsal", "links", "sim", "report", "study", "api", "nodes", "cli"),
+    *("rehearsal", "links", "sim", "report", "study", "api", "draw", "nodes", "cli"),
 )
 ROS = re.compile(
     r"(rclpy|launch|launch_ros|(ament|rosidl|tf2)_\w+|\w+_(msgs|srvs|interfaces)"

@@ -8,11 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from agv_coord.cli import map_draw
+from agv_coord.cli.map_files import protect, read_site
 from agv_coord.cli.map_options import add_map_options, map_options
 from agv_coord.errors import InputError
 
 if TYPE_CHECKING:
-    from agv_coord.files.field import Field
     from agv_coord.lanes.check.problem import Problem
     from agv_coord.lanes.fit import Finding
     from agv_coord.lanes.formats import MapReading
@@ -24,7 +25,7 @@ _SHOWN = 5  # cases of each kind; the JSON has them all
 
 
 def add_parser(subparsers: Any) -> None:
-    parser = subparsers.add_parser("map", help="check a map, or convert it to the native format")
+    parser = subparsers.add_parser("map", help="draw, edit, check, improve or convert a map")
     actions = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     about = "count a map's vertices and lanes, and list what will cause trouble"
@@ -45,13 +46,14 @@ def add_parser(subparsers: Any) -> None:
     convert.add_argument("out", type=Path, metavar="OUT.yaml")
     add_map_options(convert)
     convert.set_defaults(run=_convert)
+    map_draw.add_parsers(actions)
 
 
 def _check(args: argparse.Namespace) -> int:
     from agv_coord.lanes.check.troubles import check_map
     from agv_coord.lanes.fit import fit_findings
 
-    reading, fleet = _read_site(args)
+    reading, fleet = read_site(args)
     spec = _checked_vehicle(args.radius, fleet)
     try:
         problems = check_map(reading.lane_map, spec)
@@ -61,7 +63,7 @@ def _check(args: argparse.Namespace) -> int:
     if args.plot:
         from agv_coord.report.map_plot import write_plot
 
-        _protect(args.file, args.plot)
+        protect(args.file, args.plot)
         title = f"{args.file.name}, for a radius of {spec.radius:g} m"
         write_plot(args.plot, title, reading.lane_map, problems, fleet, limits)
     facts = _facts(reading, spec)
@@ -73,32 +75,6 @@ def _check(args: argparse.Namespace) -> int:
             print(f"\nFor the fleet:{'' if limits else ' every vehicle can go, turn and pass'}")
             print("".join(f"  {limit.type}: {limit.text}\n" for limit in limits), end="")
     return 0
-
-
-def _read_site(args: argparse.Namespace) -> tuple["MapReading", Sequence["VehicleSpec"]]:
-    """The map, and the vehicles of `--fleet` or else of the scenario that holds the map."""
-    from agv_coord.files.source import read_source
-    from agv_coord.lanes.formats.loading import read_parsed
-    from agv_coord.lanes.formats.recognise import parse
-
-    document = parse(read_source(args.file))
-    reading = read_parsed(document, map_options(args))
-    if args.fleet:
-        return reading, _fleet_in(parse(read_source(args.fleet)))
-    has_fleet = isinstance(document.value, dict) and "vehicles" in document
-    return reading, _fleet_in(document) if has_fleet else ()
-
-
-def _fleet_in(document: "Field") -> list["VehicleSpec"]:
-    from agv_coord.lanes.vehicle import VehicleSpec
-    from agv_coord.links.fleet_file import load_fleet
-    from agv_coord.links.vehicle_keys import SPEC_KEYS, spec_settings, vehicles_by_id
-
-    if "map" not in document:  # each link has defaults of its own
-        return [entry.spec for entry in load_fleet(document.source.name)]
-    defaults = document.optional("vehicle")
-    vehicles = vehicles_by_id(document["vehicles"]).items()
-    return [VehicleSpec(name, **spec_settings(defaults, own, SPEC_KEYS)) for name, own in vehicles]
 
 
 def _checked_vehicle(radius: float | None, fleet: Sequence["VehicleSpec"]) -> "VehicleSpec":
@@ -120,19 +96,10 @@ def _convert(args: argparse.Namespace) -> int:
     from agv_coord.lanes.formats import native
     from agv_coord.lanes.formats.loading import logged, read_map
 
-    _protect(args.file, args.out)
+    protect(args.file, args.out)
     lane_map = logged(read_map(args.file, map_options(args)), args.file)
     write_file(args.out, native.dumps(lane_map, args.out.parent).encode())
     return 0
-
-
-def _protect(source: Path, target: Path) -> None:
-    try:
-        same = source.samefile(target)
-    except (OSError, ValueError):
-        return  # reading or writing will say what is wrong
-    if same:
-        raise InputError(f"{target}: is the map being read; choose another name")
 
 
 def _facts(reading: "MapReading", spec: "VehicleSpec") -> dict[str, Any]:

@@ -64,6 +64,9 @@ class Occupancy:
     def room_along(self, a: complex, b: complex) -> float:
         return float(self.room_at(self.samples(a, b)).min())
 
+    def touches(self, points: np.ndarray) -> bool:
+        return not self.room_at(points).all()
+
     def resampled(
         self, values: np.ndarray, origin: complex, step: complex, shape: tuple[int, ...]
     ) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""From an occupancy map to lanes, and the editor in which people mend them."""

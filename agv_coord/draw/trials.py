@@ -1,0 +1,70 @@
+"""Judges layouts of one site by the loads that a simulated fleet moves on each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from agv_coord.control.tasks import DROP, PICK, Stop, Task
+from agv_coord.draw.traffic import Traffic
+from agv_coord.draw.work import Work
+from agv_coord.lanes.graph import LaneMap
+from agv_coord.sim.engine import simulate
+from agv_coord.sim.generate import random_scenario
+from agv_coord.sim.scenario import Scenario
+from agv_coord.sim.trials import Runner
+
+_VEHICLE_SECONDS = 7000  # of one trial, about
+_CLEARLY = 1.025  # how much better a layout must be than one before it
+
+
+@dataclass(frozen=True)
+class Score:
+    vehicles: int
+    throughput: float  # loads an hour while every vehicle has work; 0 if some are left undone
+    blocking_rate: float
+
+
+def score_layouts(layouts: Sequence[LaneMap], work: Work, seeds: Sequence[int]) -> list[Score]:
+    """Each layout gets the same loads. The layouts differ only in directions and bays."""
+    traffic = Traffic(layouts[0], work, work.places)
+    seconds = 1.2 * traffic.estimate(traffic.allowed)[0] + 2 * work.handling
+    loads = int(np.clip(_VEHICLE_SECONDS / seconds, 4 * len(work.fleet), 40 * len(work.fleet)))
+    scenarios = {seed: backlog(layouts[0], work, loads, seed) for seed in seeds}
+    limit = 20 * loads * seconds / len(work.fleet)
+
+    def trial(job: tuple[int, int]) -> tuple[float, float, float]:
+        scenario = replace(scenarios[job[1]], lane_map=layouts[job[0]], time_limit=limit)
+        summary = simulate(scenario, routing=work.routing, seed=job[1])
+        return summary["tasks_done"], summary["task_time"], summary["waiting"]
+
+    with Runner(1) as runner:  # starting more processes would take as long as the trials
+        runs = dict(runner.map(trial, product(range(len(layouts)), seeds)))
+    scores = []
+    for n in range(len(layouts)):
+        done, busy, waiting = np.sum([runs[n, seed] for seed in seeds], axis=0).tolist()
+        vehicles, whole = len(scenarios[seeds[0]].vehicles), done == loads * len(seeds)
+        figures = (3600 * vehicles * done / busy, waiting / busy) if whole else (0.0, 1.0)
+        scores.append(Score(vehicles, *figures))
+    return scores
+
+
+def best(scores: Sequence[Score]) -> int:
+    """The first, unless a later one is clearly better."""
+    chosen = 0
+    for n, score in enumerate(scores):
+        if score.throughput > _CLEARLY * scores[chosen].throughput:
+            chosen = n
+    return chosen
+
+
+def backlog(lane_map: LaneMap, work: Work, loads: int, seed: int) -> Scenario:
+    """The fleet, with so many loads of the demand waiting from the start."""
+    largest = max(work.fleet, key=lambda spec: spec.reach)
+    scenario = random_scenario(lane_map, len(work.fleet), 0, largest, seed)
+    ends, rates = list(work.flows), np.array(list(work.flows.values()))
+    drawn = np.random.default_rng(seed).choice(len(ends), loads, p=rates / rates.sum())
+    stops = (zip(ends[i], (work.handling,) * 2, (PICK, DROP), strict=True) for i in drawn)
+    tasks = ((0.0, Task(str(n), tuple(Stop(*s) for s in pair))) for n, pair in enumerate(stops))
+    return replace(scenario, tasks=tuple(tasks), stream=None)
