@@ -29,6 +29,7 @@ from agv_coord.nodes.controlling.command_services import CommandServices
 from agv_coord.nodes.controlling.consultation import Consultation
 from agv_coord.nodes.controlling.health import Health
 from agv_coord.nodes.controlling.services import Services
+from agv_coord.nodes.controlling.task_log import TaskLog
 from agv_coord.nodes.conversion import convert
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.devices import device_commands_message, read_device_states
@@ -129,6 +130,7 @@ class TrafficController(SiteNode):
         )
         self._in_control = True
         self._consultation = Consultation(self, self._controller)
+        self._task_log = TaskLog(self.get_logger().info, self._controller.task_states())
         Services(self, self._controller)
         CommandServices(self, self._controller, self._journal)
         self.create_timer(_TICK, self._on_timer)
@@ -180,10 +182,12 @@ class TrafficController(SiteNode):
         self._consultation.publish(now)
         self._untold += self._controller.task_changes()
         for _ in range(min(len(self._untold), _TOLD_AT_ONCE)):
-            self._task_states.publish(convert.task_state_message(self._untold.popleft()))
+            self._task_log.note(state := self._untold.popleft())
+            self._task_states.publish(convert.task_state_message(state))
         if now - self._shown > self._status_period - _TICK / 4:
             self._shown = now
-            self._status.publish(self._causes.add_to(status_message(self._controller, now)))
+            status = self._causes.add_to(status_message(self._controller, now))
+            self._status.publish(self._consultation.add_to(status))
 
 
 def _default_journal(namespace: str) -> Path:

@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from agv_coord.control.controller import Controller
-from agv_coord.control.status import Trouble
+from agv_coord.msg import Trouble
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.conversion.schedule import read_decision, schedule_message
@@ -25,13 +25,15 @@ class Consultation:
         self._lead = FIRST_LEAD  # how long an answer may take, judged by those so far
         self._unanswered = math.inf  # since when, by `time.monotonic`
 
-    @property
-    def troubles(self) -> list[Trouble]:
-        if time.monotonic() < self._unanswered + _HUNG:
-            return []
-        text = "the optimiser does not answer, so the fleet is safe but loses more time"
-        remedy = "Look at the logs of decision_maker and conflict_predictor, and restart them."
-        return [Trouble("fleet", "optimiser", text, remedy)]
+    def add_to(self, status: Any) -> Any:
+        """Tell in a `FleetStatus` of an optimiser that hangs, and return it."""
+        if time.monotonic() > self._unanswered + _HUNG:
+            text = "the optimiser does not answer, so the fleet is safe but loses more time"
+            remedy = "Look at the logs of decision_maker and conflict_predictor, and restart them."
+            status.troubles.append(
+                Trouble(kind="fleet", name="optimiser", text=text, remedy=remedy)
+            )
+        return status
 
     def publish(self, now: float) -> None:
         asking = self._controller.wants_decision(now)

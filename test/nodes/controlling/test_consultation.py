@@ -1,4 +1,5 @@
 from agv_coord.nodes.common import topics
+from agv_coord.nodes.controlling import consultation
 from nodes.fleets import clock_stopped, diagnosis, start
 
 # Vehicle 1 is planned first, and is slow: it costs less to let vehicle 2 cross before it.
@@ -30,3 +31,16 @@ def test_a_proposal_is_adopted_and_changes_who_passes_first(ros, tmp_path):
             ros.spin_until(lambda: not unanswered())
     crossed = ros.spin_until(lambda: [status for status in statuses if status.vehicles[1].y > 2])
     assert crossed[0].vehicles[0].x < 2
+
+
+def test_an_optimiser_that_hangs_shows_in_the_status_until_it_answers(ros, tmp_path, monkeypatch):
+    def troubles():
+        return [trouble.name for status in statuses[-1:] for trouble in status.troubles]
+
+    (scenario := tmp_path / "crossing.yaml").write_text(CROSSING)
+    ros.executor.remove_node(optimiser := start(ros, tmp_path, scenario, speedup=4))
+    monkeypatch.setattr(consultation, "_HUNG", 0.5)
+    statuses = ros.listen(topics.STATUS)
+    ros.spin_until(lambda: troubles() == ["optimiser"])
+    ros.executor.add_node(optimiser)
+    ros.spin_until(lambda: not troubles())
