@@ -20,12 +20,12 @@ from typing import Any
 
 from memory import peak_megabytes
 
+from agv_coord.accounts.durations import Durations
 from agv_coord.sim.engine import Simulation, simulate, warm_up
 from agv_coord.sim.generate import standard_scenario
 from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario import Scenario
 from agv_coord.sim.script.operator import LocalConsole
-from agv_coord.sim.timing import Timings
 
 ROOT = Path(__file__).resolve().parents[1]
 SIZES = (100, 200, 500, 1000)
@@ -62,14 +62,14 @@ def decision(args: argparse.Namespace) -> None:
     """Prediction and decision for 30 vehicles, at the default effort, over 200 standard trials."""
     warm_up()
     for policy in ("ipso", "refined"):
-        timings = Timings()
+        timings = Durations()
         for seed in range(200):
             simulation = Simulation(standard_scenario(30, seed), policy, "fixed", seed)
             simulation.connect()
             while simulation.tick():
                 pass
             timings.merge(simulation.decision_times)
-        print(f"  {policy}: {timings.summary()} ms")
+        print(f"  {policy}: {timings.in_milliseconds()} ms")
 
 
 def vertex_stops(args: argparse.Namespace) -> None:

@@ -34,3 +34,4 @@ bool loaded              # whether it carries a load
 string queue_head        # the id of the vehicle at the head of its queue, or empty
 bool needs_confirmation  # whether its pose has jumped, so that both places are blocked
 string service           # held or out_of_service by an operator's order, or empty
+string cause             # the place that its lost time counts against, or empty

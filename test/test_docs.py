@@ -29,6 +29,7 @@ def test_the_tutorial_runs_as_written(tmp_path):
     )
     assert result.returncode == 0, result.stderr
     assert all(f"{n} of {n} tasks done" in result.stdout for n in (40, 30, 7))
+    assert "vehicles keep up with 115 loads" in result.stdout
     assert {"site.png", "random.html", "policies.html"} <= {p.name for p in tmp_path.iterdir()}
 
 

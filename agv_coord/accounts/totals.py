@@ -70,8 +70,8 @@ class Totals:
             self.lead_times.add(state.ended - state.accepted)
             if 0 < state.task.due < state.ended:
                 self.lateness.add(state.ended - state.task.due)
-            for place in filter(None, state.places):
-                self.stops[place] += 1
+            for place, stop in zip(state.places, state.task.stops, strict=True):
+                self.stops[place or stop.vertex] += 1
 
     def mean(self, name: str) -> float:
         """One of `sums`, for each second that was watched."""
@@ -123,5 +123,5 @@ class Totals:
             kind, _, place = key.partition(":")
             stops = round(self.stops[place] / hours, 1) if kind == "dock" else None
             lost = {"seconds": round(seconds, 1), "share": round(seconds / whole, 4)}
-            found.append({"place": place, "kind": kind, **lost, "stops_per_hour": stops})
+            found.append({"place": place, "kind": kind, **lost, "per_hour": stops})
         return found

@@ -4,13 +4,11 @@ from collections import Counter, defaultdict, deque
 
 from agv_coord.api.data import FleetState
 from agv_coord.api.fleet import Data
-from agv_coord.control.status import Activity
 
 _HOUR = 3600.0
 _LEAST_SPAN = 60.0  # s; a rate over less says nothing
 _LONGEST_STEP = 5.0  # s between two states; more is an outage, in which nothing was seen
 _WORST = 6
-_LOSING = (Activity.WAITING, Activity.SIDE_STEP, Activity.HELD, Activity.STALLED)
 
 
 class Figures:
@@ -30,8 +28,8 @@ class Figures:
         elif step <= _LONGEST_STEP:
             for vehicle in state.vehicles:
                 self.seconds[vehicle.activity.name.lower()] += step
-                if vehicle.activity in _LOSING:
-                    self._lost[vehicle.place] += step
+                if vehicle.cause:
+                    self._lost[vehicle.cause] += step
         while self._recent and self._recent[0]["ended"] < self._now - _HOUR:
             self._recent.popleft()
 

@@ -24,10 +24,10 @@ def add_parser(subparsers: Any) -> None:
 
 def _run(args: argparse.Namespace) -> int:
     from agv_coord.cli.progress import progress
-    from agv_coord.report.experiment_plots import write_plots
-    from agv_coord.report.experiment_tables import prediction_rows, summary_rows, write_tables
     from agv_coord.sim.experiment import STANDARD, jobs, open_log, perform
     from agv_coord.sim.trials import Runner
+    from agv_coord.study.experiment_plots import write_plots
+    from agv_coord.study.experiment_tables import prediction_rows, summary_rows, write_tables
 
     wanted, log = jobs(args.quick), open_log(args.out / "results.jsonl")
     missing = [job for job in wanted if job not in log]

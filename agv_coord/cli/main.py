@@ -14,6 +14,7 @@ from agv_coord.logs import show_messages
 COMMANDS: tuple[str, ...] = (
     "simulate",
     "compare",
+    "study",
     "experiment",
     "map",
     "can",

@@ -2,15 +2,21 @@
 
 import argparse
 import json
+import logging
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agv_coord.cli.columns import printable
 from agv_coord.cli.scenario_options import TASKS_UNDONE, add_scenario_options, chosen_scenario
+from agv_coord.errors import InputError
 
 if TYPE_CHECKING:
     from agv_coord.sim.engine import Watcher
+    from agv_coord.sim.scenario import Scenario
+
+_log = logging.getLogger(__name__)
+_YEAR = 365.25 * 86_400
 
 
 def add_parser(subparsers: Any) -> None:
@@ -50,6 +56,7 @@ def _run(args: argparse.Namespace) -> int:
 
     find_policy(args.policy)
     settings, scenario = parse_settings(args.set), chosen_scenario(args)
+    _check_times(scenario, args)
     with ExitStack() as stack:
         bar = stack.enter_context(progress("simulating", scenario.task_count, "task"))
         watchers: list[Watcher] = [RunProgress.on(bar)]
@@ -71,3 +78,15 @@ def _run(args: argparse.Namespace) -> int:
         recorder.summary = summary
         write_replay(args.report, Path(args.scenario).stem, [recorder])
     return TASKS_UNDONE if summary["tasks_undone"] else 0
+
+
+def _check_times(scenario: "Scenario", args: argparse.Namespace) -> None:
+    """Quiet time is skipped, but a trace has a row for each tick of it."""
+    for at, task in scenario.tasks:
+        if min(at, scenario.time_limit) > _YEAR:
+            cause = f"{args.scenario}: task {task.id!r} arrives after {at / _YEAR:.0f} years"
+            cause += ", since `at` is the seconds from the start of the run"
+            if args.trace:
+                raise InputError(f"{cause}: that is too long for a trace")
+            _log.warning("%s", cause)
+            return

@@ -42,6 +42,7 @@ class VehicleStatus:
     queue_head: str = ""  # the id of the vehicle at the head of the queue that it waits in
     needs_confirmation: bool = False  # its pose has jumped, and both places are blocked
     service: str = ""  # "held" or "out_of_service", by an operator's order
+    cause: str = ""  # the place that its lost time counts against, as nodes publish it
 
 
 @dataclass(frozen=True)

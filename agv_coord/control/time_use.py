@@ -17,7 +17,7 @@ from agv_coord.plan.schedule import Schedule
 _FAULTS = (Activity.STALLED, Activity.SILENT, Activity.ALARM)
 _AT_STOP = (Activity.DWELLING, Activity.ACTING)
 _QUEUEING = (Activity.WAITING, Activity.SIDE_STEP)
-_LONGEST_APPROACH = 10.0  # m of lane before a dock that count as part of it
+_LONGEST_APPROACH = 6.0  # m of lane before a dock that count as part of it
 _DETOUR = 0.05  # s further from its goal than it has been
 
 

@@ -82,6 +82,7 @@ class Recorder(SiteNode):
             message.closed_lanes,
             lambda numbers: [vehicles[v].reason for v in numbers],
         )
+        self._run.note_causes(v.cause for v in vehicles)
         self._run.note_bodies([v.level for v in vehicles], [v.loaded for v in vehicles])
         self._run.note_obstacles(
             recording.Obstacle(o.name, o.x, o.y, o.radius, o.level) for o in message.obstacles

@@ -1,5 +1,7 @@
 """Puts a page's script and style together from the shared parts and its own."""
 
+import base64
+import hashlib
 from pathlib import Path
 from string import Template
 
@@ -8,17 +10,22 @@ _SHARED = ("text", "marks", "labels", "heat", "floor", "fixtures", "traffic", "s
 
 
 def template(page: str) -> Template:
-    return Template(_read(f"{page}/page.html"))
+    return Template(read(f"{page}/page.html"))
 
 
 def script(page: str, *own: str) -> str:
     names = (*_SHARED, *(f"{page}/{name}" for name in own))
-    return "\n".join(_read(f"{name}.js") for name in names)
+    return "\n".join(read(f"{name}.js") for name in names)
 
 
 def style(page: str) -> str:
-    return _read("page.css") + _read(f"{page}/page.css")
+    return read("page.css") + read(f"{page}/page.css")
 
 
-def _read(name: str) -> str:
+def hash_of(text: str) -> str:
+    """By which a content security policy allows an inline script or style."""
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+
+
+def read(name: str) -> str:
     return (_SOURCE / name).read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from agv_coord.control.status import Activity
-from agv_coord.report.losses import lost_time, worst_vertices
+from agv_coord.report.losses import locate
 from agv_coord.report.recording import Recorder
 from agv_coord.report.site_data import site_data
 
@@ -27,7 +27,9 @@ def page_data(title: str, runs: Sequence[Recorder]) -> dict[str, Any]:
 
 
 def _run(run: Recorder) -> dict[str, Any]:
-    lost = lost_time(run)
+    ranked = sorted(run.lost.items(), key=lambda item: -item[1])
+    spots = locate(run.lane_map, run.lost)
+    lost = [(place, round(seconds, 2)) for place, seconds in ranked if place in spots]
     return {
         "label": run.label,
         "duration": round(run.duration, 3),
@@ -41,8 +43,10 @@ def _run(run: Recorder) -> dict[str, Any]:
             (time, [each._asdict() for each in marked]) for time, marked in run.obstacles
         ],
         "tasks": _tasks(run),
-        "heat": [(*spot, round(seconds, 2)) for spot, seconds in lost.items()],
-        "worst": worst_vertices(run.lane_map, lost, _WORST_PLACES),
+        "heat": [(*spots[place], seconds) for place, seconds in lost],
+        "worst": [
+            (place, spots[place]._asdict(), seconds) for place, seconds in lost[:_WORST_PLACES]
+        ],
     }
 
 

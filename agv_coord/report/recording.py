@@ -1,5 +1,6 @@
 """Record a run, simulated or physical, in little memory: only what changes is kept."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import replace
@@ -18,6 +19,7 @@ from agv_coord.report.site_data import shown_level
 _PLAIN = (Activity.ABSENT, Activity.IDLE, Activity.DRIVING, Activity.DWELLING)
 _NEEDS_REASON = np.array([activity not in _PLAIN for activity in Activity])
 _REVIEW = 1.0  # s
+_CAUSE_STEP = 0.5  # s between looks at the causes of a simulation's lost time
 
 Explain = Callable[[list[int]], Sequence[str]]  # from vehicles to their reasons
 
@@ -57,6 +59,8 @@ class Obstacle(NamedTuple):
 class Recorder:
     """A watcher for `simulate`, or fed through `add` and the `note`s. Its times start at 0."""
 
+    takes_gaps = True
+
     def __init__(self, lane_map: LaneMap, specs: Sequence[VehicleSpec], label: str = "") -> None:
         self.lane_map = lane_map
         self.specs = [replace(s, level=shown_level(lane_map, s.level)) for s in specs]
@@ -69,10 +73,11 @@ class Recorder:
         self.devices: dict[str, list[tuple[float, str, bool]]] = {}  # each time, state and fault
         self.obstacles: list[tuple[float, tuple[Obstacle, ...]]] = [(0.0, ())]
         self.task_log: list[tuple[float, TaskState]] = []
+        self.lost: defaultdict[str, float] = defaultdict(float)  # s, by the place that caused them
         self.summary: Mapping[str, Any] = {}  # a simulator's figures, which replace our own
         self._tasks: dict[str, TaskState] = {}
         self._start: float | None = None
-        self._reviewed = 0.0
+        self._reviewed = self._blamed = 0.0
         self._doing = np.full((2, len(specs)), -1)
         self._seen_bodies = b""
 
@@ -88,6 +93,8 @@ class Recorder:
             controller.closed_lanes,
             lambda vehicles: [status.reason for status in controller.status(now, vehicles)],
         )
+        if self.duration >= self._blamed + _CAUSE_STEP - 1e-6:
+            self.note_causes(cause.place for _, cause in controller.time_use(now) if cause)
         levels, loaded = world.fleet.levels, world.fleet.cargo == Cargo.LOADED
         if (seen := levels.tobytes() + loaded.tobytes()) != self._seen_bodies:
             self._seen_bodies, names = seen, ("", *self.lane_map.levels)
@@ -131,6 +138,12 @@ class Recorder:
             if not self.spans[v] or self.spans[v][-1][1:] != span[1:]:
                 self.spans[v].append(span)
 
+    def note_causes(self, places: Iterable[str]) -> None:
+        """One for each vehicle that has lost the time since the last call."""
+        for place in filter(None, places):
+            self.lost[place] += self.duration - self._blamed
+        self._blamed = self.duration
+
     def note_bodies(self, levels: Iterable[str], loaded: Iterable[bool]) -> None:
         """A vehicle whose level is not known stays where it was."""
         for log, level, load in zip(self.bodies, levels, loaded, strict=True):
@@ -166,7 +179,7 @@ class Recorder:
         twin.closures, twin.task_log = self.closures[:], self.task_log[:]
         twin.bodies, twin.obstacles = [log[:] for log in self.bodies], self.obstacles[:]
         twin.devices = {name: log[:] for name, log in self.devices.items()}
-        twin._tasks = dict(self._tasks)
+        twin._tasks, twin.lost = dict(self._tasks), copy(self.lost)
         return twin
 
     def sequel(self) -> "Recorder":

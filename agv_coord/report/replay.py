@@ -2,7 +2,6 @@
 
 import base64
 import gzip
-import hashlib
 import html
 import json
 import os
@@ -14,6 +13,10 @@ from agv_coord.files.source import write_file
 from agv_coord.report import assembly
 from agv_coord.report.page_data import page_data
 from agv_coord.report.recording import Recorder
+
+_SCRIPT = assembly.script("replay", "model", "timeline", "panels", "main")
+_STYLE = assembly.style("replay")
+SCRIPT_HASH, STYLE_HASH = assembly.hash_of(_SCRIPT), assembly.hash_of(_STYLE)
 
 
 def check_writable(path: str | Path) -> None:
@@ -33,23 +36,21 @@ def check_writable(path: str | Path) -> None:
 def write_replay(path: str | Path, title: str, runs: Sequence[Recorder]) -> None:
     """Write one run, or several runs of one scenario side by side."""
     # A file name that is not valid UTF-8 may come as the title.
-    write_file(path, _page(title, runs).encode(errors="replace"))
+    write_file(path, page(title, pack(title, runs)).encode(errors="replace"))
 
 
-def _page(title: str, runs: Sequence[Recorder]) -> str:
+def pack(title: str, runs: Sequence[Recorder]) -> str:
     # As base64, no name from a user's file can end the element that holds the data.
     data = json.dumps(page_data(title, runs), separators=(",", ":"), allow_nan=False)
-    script = assembly.script("replay", "model", "timeline", "panels", "main")
-    style = assembly.style("replay")
+    return base64.b64encode(gzip.compress(data.encode(), 6, mtime=0)).decode()
+
+
+def page(title: str, packed: str) -> str:
     return assembly.template("replay").substitute(
         title=html.escape(title),
-        data=base64.b64encode(gzip.compress(data.encode(), 6, mtime=0)).decode(),
-        script=script,
-        script_hash=_hash(script),
-        style=style,
-        style_hash=_hash(style),
+        data=packed,
+        script=_SCRIPT,
+        script_hash=SCRIPT_HASH,
+        style=_STYLE,
+        style_hash=STYLE_HASH,
     )
-
-
-def _hash(text: str) -> str:
-    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()

@@ -1,13 +1,17 @@
 """The whole engine in one loop, with no ROS and as fast as it can go."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any, Protocol
 
+from agv_coord.accounts.durations import Durations
 from agv_coord.control.controller import Controller
 from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import TaskState
 from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
+from agv_coord.decide.policies import Policy
 from agv_coord.decide.settings import Settings
 from agv_coord.kernel_cache import working_time
 from agv_coord.lanes.floor import Floor
@@ -16,15 +20,18 @@ from agv_coord.rehearsal import warm_up_optimiser
 from agv_coord.sim.radio import Channel
 from agv_coord.sim.scenario import Scenario
 from agv_coord.sim.script.operator import LocalConsole
-from agv_coord.sim.timing import Timings
 from agv_coord.sim.world import World, warm_up_world
 
 TICK = 0.1  # s
 _HANDSHAKE = 50  # ticks for the vehicles to connect, before the scenario's clock starts
 _GIVE_UP = 100  # ticks for which everything is at rest, with tasks left, before a run ends
+_SETTLE = 650  # ticks at rest before more are skipped: by then each retry has been made
+_RUN_UP = 30  # ticks that are run again before the next event
 
 
 class Watcher(Protocol):
+    """One with a true `takes_gaps` gets no samples of quiet time that is skipped."""
+
     def sample(self, world: World, controller: Controller) -> None: ...
     def note(self, state: TaskState) -> None: ...
 
@@ -35,7 +42,7 @@ class Simulation:
     def __init__(
         self,
         scenario: Scenario,
-        policy: str | None = "refined",
+        policy: str | Policy | None = "refined",
         routing: str = "adaptive",
         seed: int = 0,
         settings: Settings | None = None,
@@ -46,8 +53,9 @@ class Simulation:
         self.controller = Controller(self.floor, routing, work=scenario.work)
         self._decider = Decider(self.floor, policy, self._settings, seed) if policy else None
         self.world, self._channel = World(scenario, seed), Channel(scenario.radio, TICK, seed)
-        self.tick_times, self.decision_times = Timings(), Timings()
-        self._resting = 0
+        self.tick_times, self.decision_times = Durations(), Durations()
+        self._resting = 0  # ticks for which the controller has had nothing to do
+        self._awaited = 0.0  # the next event meanwhile
 
     def restart(self, journal: Journal) -> None:
         """Go on with a new controller that knows only what the journal holds."""
@@ -68,15 +76,38 @@ class Simulation:
         self._control(world.now, watchers)
         for watcher in watchers:
             watcher.sample(world, controller)
-        self._resting = self._resting + 1 if world.uneventful and controller.at_rest else 0
-        if world.now > 0 and (world.finished or self._resting > _GIVE_UP):
+        before, self._awaited = self._awaited, world.next_event
+        rests = before == self._awaited > world.now + _RUN_UP * TICK and controller.at_rest
+        self._resting = self._resting + 1 if rests else 0
+        given_up = self._resting >= _GIVE_UP and self._awaited == math.inf
+        if world.now > 0 and (world.finished or given_up):
             return False
         world.step(TICK)
         return True
 
+    def ticks(self, watchers: Sequence[Watcher] = ()) -> Iterator[None]:
+        """Run the scenario, pausing after each tick. Time in which nothing moves is skipped."""
+        self.connect()
+        while self.tick(watchers):
+            yield
+            if self._resting > _SETTLE:
+                self._skip([each for each in watchers if not getattr(each, "takes_gaps", False)])
+
     def summary(self) -> dict[str, Any]:
-        times = {"decision_ms": self.decision_times.summary(), "tick_ms": self.tick_times.summary()}
+        times = {
+            "decision_ms": self.decision_times.in_milliseconds(),
+            "tick_ms": self.tick_times.in_milliseconds(),
+        }
         return self.world.summary() | times | {"counts": dict(self.controller.counts)}
+
+    def _skip(self, watchers: Sequence[Watcher]) -> None:
+        world, self._resting = self.world, 0
+        until = min(self._awaited, world.scenario.time_limit)
+        count = max(0, math.floor((until - world.now) / TICK) - _RUN_UP)
+        for ticks in repeat(1, count) if watchers else [count]:
+            for watcher in watchers:
+                watcher.sample(world, self.controller)
+            world.skip(ticks, TICK)
 
     def _control(self, now: float, watchers: Sequence[Watcher] = ()) -> None:
         world, controller = self.world, self.controller
@@ -112,14 +143,17 @@ class Simulation:
 
 def simulate(
     scenario: Scenario,
-    policy: str | None = "refined",
+    policy: str | Policy | None = "refined",
     routing: str = "adaptive",
     seed: int = 0,
     settings: Settings | None = None,
     watchers: Sequence[Watcher] = (),
 ) -> dict[str, Any]:
     """Run a scenario to its end, and return its summary."""
-    return _run(Simulation(scenario, policy, routing, seed, settings), watchers)
+    simulation = Simulation(scenario, policy, routing, seed, settings)
+    for _ in simulation.ticks(watchers):
+        pass
+    return simulation.summary()
 
 
 def opening(scenario: Scenario, routing: str = "fixed") -> tuple[Floor, Snapshot]:
@@ -129,13 +163,6 @@ def opening(scenario: Scenario, routing: str = "fixed") -> tuple[Floor, Snapshot
     simulation.world.play(LocalConsole(simulation.controller))
     simulation.controller.plan(0.0)
     return simulation.floor, simulation.controller.snapshot(0.0)
-
-
-def _run(simulation: Simulation, watchers: Sequence[Watcher] = ()) -> dict[str, Any]:
-    simulation.connect()
-    while simulation.tick(watchers):
-        pass
-    return simulation.summary()
 
 
 def warm_up() -> None:

@@ -63,6 +63,8 @@ class TraceWriter(_Writer):
 class EventWriter(_Writer):
     """Each stop that a vehicle has finished, and each change of a door or a lift."""
 
+    takes_gaps = True
+
     def __init__(self, path: str | Path) -> None:
         super().__init__(path, "events", "t,kind,name,state,vehicle")
 

@@ -11,15 +11,15 @@ def ending(phase, started, ended, waiting=0.0):
     return {"phase": phase, "started": started, "ended": ended, "waiting": waiting}
 
 
-def test_time_is_lost_where_vehicles_wait_and_none_in_an_outage():
+def test_time_counts_against_its_cause_and_none_in_an_outage():
     figures = Figures()
     doing = (
         (Activity.WAITING, "A"),
         (Activity.WAITING, "B"),
         (Activity.HELD, "B"),
-        (Activity.IDLE, "C"),
+        (Activity.IDLE, ""),
     )
-    fleet = tuple(replace(VEHICLES[0], activity=what, place=where) for what, where in doing)
+    fleet = tuple(replace(VEHICLES[0], activity=what, cause=where) for what, where in doing)
     for time in (2, 3, 5, 60, 61):
         figures.note_state(FleetState(time, fleet))
     assert figures.data()["seconds"] == {"waiting": 8, "held": 4, "idle": 4}

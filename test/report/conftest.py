@@ -32,6 +32,7 @@ def _record_crossing(name=str, label="priority", wait=4.0):
         closed = [0] if t >= 25 else []
         reason = name("junction") + " is taken"
         run.add(100 + t, poses, doing, [-1, 0 if waits else -1], closed, lambda _, r=reason: [r])
+        run.note_causes([name("X") * bool(waits)])
         for task, end in ((("east", "first", "E"), 20), (("north", "second", "N"), 20 + wait)):
             if t == end:
                 run.note(state(*task, Phase.DONE, started=100, ended=100 + t, free_time=20))

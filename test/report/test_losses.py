@@ -1,14 +1,14 @@
-import pytest
+from dataclasses import replace
 
-from agv_coord.report.losses import lost_time, worst_vertices
+from runs import lane_map
+
+from agv_coord.lanes.graph import Lift, Station
+from agv_coord.report.losses import locate
 
 
-def test_time_is_lost_where_the_vehicle_stood(record_crossing):
-    assert lost_time(record_crossing()) == {("ground", 0, -2): pytest.approx(4)}
-
-
-def test_lost_time_goes_to_the_nearest_vertex_of_its_own_level(record_crossing):
-    lane_map = record_crossing().lane_map
-    lost = {("ground", 0, -2): 4, ("ground", 1, 0): 1, ("ground", 9, 0): 2, ("upper", 0, -2): 3}
-    worst = worst_vertices(lane_map, lost, 2)
-    assert [(lane_map.vertices[v].name, seconds) for v, seconds in worst] == [("X", 5), ("U", 3)]
+def test_each_kind_of_cause_has_its_place_on_the_map():
+    floor = lane_map({"A": (0, 0), "B": (10, 0)}, [("A-B", {"door": "gate", "door_at": 0.2})])
+    floor = replace(floor, lifts=(Lift("lift", (1,)),), stations=(Station("dock", (0, 1)),))
+    found = locate(floor, ["B", "lane A-B", "gate", "lift", "dock", "pause"])
+    xs = {place: spot.x for place, spot in found.items()}
+    assert xs == {"B": 10, "lane A-B": 5, "gate": 2, "lift": 10, "dock": 0}

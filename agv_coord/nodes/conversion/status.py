@@ -20,9 +20,12 @@ if TYPE_CHECKING:
 
 
 def status_message(controller: "Controller", now: float) -> Any:
+    vehicles = [vehicle_status_message(each) for each in controller.status(now)]
+    for vehicle, (_, cause) in zip(vehicles, controller.time_use(now), strict=True):
+        vehicle.cause = cause.place if cause else ""
     return FleetStatus(
         stamp=stamp(now),
-        vehicles=[vehicle_status_message(each) for each in controller.status(now)],
+        vehicles=vehicles,
         closed_lanes=sorted(map(int, controller.closed_lanes)),
         paused=bool(controller.paused),
         ready=bool(controller.ready),

@@ -72,7 +72,7 @@ class Run {
         logs.get(vehicle).push({ start, task });
         carriers.set(id, logs.get(vehicle));
       }
-      if (phase === "done" || phase === "cancelled") open.delete(id);
+      if (phase === "done") open.delete(id);
       else open.set(id, task);
     }
     this.tasks = [...logs.values()];

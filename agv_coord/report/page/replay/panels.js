@@ -111,10 +111,8 @@ function showRun(data, state, visit) {
     plural(data.lanes.length, "lane"),
     lengthText(run.duration),
   ];
-  const worst = ([vertex, seconds]) =>
-    worstRow(data.vertices[vertex].name, seconds, run.worst[0][1], () =>
-      visit(data.vertices[vertex]),
-    );
+  const worst = ([name, spot, seconds]) =>
+    worstRow(name, seconds, run.worst[0][2], () => visit(spot));
   fill("subtitle", state.run, () => [facts.filter(Boolean).join(" · ")]);
   fill("figures", state.run, () => figureTiles(run));
   fill("timeline-title", state.run, () => [

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from agv_coord.files.source import write_file
-from agv_coord.report.experiment_tables import column, estimate, gain
 from agv_coord.sim.experiment import SIZES, STANDARD, VARIANTS, Results
+from agv_coord.study.experiment_tables import column, estimate, gain
 
 # Markers differ as well as colours, most of which are Okabe and Ito's.
 _COLOURS = (

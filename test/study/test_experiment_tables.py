@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from agv_coord.report.experiment_tables import estimate, gain, prediction_rows
 from agv_coord.sim.experiment import Job
+from agv_coord.study.experiment_tables import estimate, gain, prediction_rows
 
 
 def test_an_interval_is_students():

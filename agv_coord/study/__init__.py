@@ -1,0 +1,1 @@
+"""How many vehicles a plant needs. It is a client of the simulator, with no traffic logic."""

@@ -1,0 +1,62 @@
+import pytest
+from runs import lane_map, scenario
+
+from agv_coord.sim.demand import Flow, Flows, Order, OrderLog
+from agv_coord.sim.trials import Runner
+from agv_coord.study.question import Question
+from agv_coord.study.shift import Conditions, run_shift
+from agv_coord.study.study import Study
+
+SHUTTLE = scenario(lane_map({"A": (0, 0), "B": (1.3, 0)}, "A-B"), "B")
+STAR = lane_map(
+    {"X": (0, 0), "hub": (0, -3), "W": (-6, 0), "E": (6, 0), "N": (0, 6)}, "X-hub X-W X-E X-N"
+)
+
+
+def study(case, demand, conditions, **asked):
+    made = Study([("case", case)], Question(demand, conditions, **asked))
+    with Runner(1) as runner:
+        made.run(runner)
+    return made.findings()[0]
+
+
+def test_one_shuttle_under_random_orders_agrees_with_the_formula_for_m_d_1():
+    conditions = Conditions(handling=0.5, hours=0.15, policy="priority")
+    two = OrderLog((Order(0, "A", "B"), Order(0, "A", "B")))
+    service = run_shift(SHUTTLE, two, conditions, 0)["lead_time"]["max"] / 2
+    load = 0.6
+    flows = Flows((Flow("A", "B", 3600 * load / service),))
+    (fleet,) = study(SHUTTLE, flows, conditions, sizes=range(1, 2), seeds=range(6))["fleets"]
+    low, high = fleet["intervals"]["lead_time"]["mean"]
+    assert low <= service * (1 + load / (2 * (1 - load))) <= high
+    assert 1.2 * service < low and high < 2.5 * service  # so that the interval says something
+    assert fleet["keeps_up"] and fleet["shares"]["idle"] == pytest.approx(1 - load, abs=0.06)
+
+
+def test_a_dock_that_no_fleet_gets_past_is_named_with_what_it_serves():
+    flows = Flows((Flow("hub", "W", 120), Flow("hub", "E", 120)))
+    asked = {"sizes": range(3, 4), "seeds": range(1)}
+    found = study(scenario(STAR, "N"), flows, Conditions(20, hours=0.2), **asked)
+    (fleet,), limit = found["fleets"], found["limit"]
+    assert found["recommended"] is None and "The limit is dock hub" in found["answer"]
+    assert fleet["bottlenecks"][0]["place"] == limit["place"] == "hub"
+    assert 90 < limit["per_hour"] < limit["most"] == 180
+    assert sum(fleet["shares"].values()) == pytest.approx(1)
+    handling = 3 * 3600 * fleet["shares"]["handling"]
+    assert handling == pytest.approx(2 * 20 * fleet["throughput"], rel=0.08)  # Little's law
+
+
+def test_a_hopeless_run_is_ended_after_an_hour():
+    run = run_shift(SHUTTLE, Flows((Flow("A", "B", 100),)), Conditions(120, 8, 0), 0)
+    assert run["ended_early"] and not run["keeps_up"]
+    assert run["totals"]["sums"]["seconds"] == pytest.approx(3600, abs=61)
+
+
+def test_a_log_is_kept_up_with_if_its_last_orders_soon_get_a_vehicle():
+    def run(orders):
+        return run_shift(SHUTTLE, OrderLog((Order(0, "A", "B"),) * orders), Conditions(250), 0)
+
+    assert [(each["keeps_up"], each["tasks_done"]) for each in (run(2), run(3))] == [
+        (True, 2),
+        (False, 3),
+    ]
