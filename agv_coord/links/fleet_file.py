@@ -62,6 +62,8 @@ class FleetEntry:
     spelling: str = "both"  # of the fields of 2.0: as in the text, the schema, or both
     orientation: str = "tangential"  # or global: how an edge says which way the body faces
     trajectories: bool = True  # whether it can follow an edge's trajectory
+    speed_limits: bool = True  # whether it must be told each edge's limit
+    optional_fields: str = "listed"  # or all: whatever its factsheet leaves out
     # any link
     frame: Frame = _SITE_FRAME
 
@@ -115,9 +117,11 @@ _PROFILES: dict[str, dict[str, Any]] = {
         "horizon": False,
         "theta": True,
         "spelling": "text",
+        "optional_fields": "all",
     },
     "vda-5050-lib": {
         "orientation": "global",
+        "optional_fields": "all",
         "action_parameters": tuple(
             (action, '{"loadType": "EPAL", "stationType": "floor"}') for action in ("pick", "drop")
         ),
@@ -164,6 +168,8 @@ _LINK_KEYS: dict[str, dict[str, Callable[[Field], Any]]] = {
         "spelling": lambda field: field.among(("both", "text", "schema"), "spelling"),
         "orientation": lambda field: field.among(("tangential", "global"), "orientation"),
         "trajectories": Field.flag,
+        "speed_limits": Field.flag,
+        "optional_fields": lambda field: field.among(("listed", "all"), "choice"),
     },
 }
 _ADDRESS_KEYS = {

@@ -1,15 +1,18 @@
 """Which version one vehicle speaks, on which topics, and how that version spells things."""
 
 import re
+from datetime import datetime, timezone
 from typing import Any
 
 from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.mqtt.broker import Broker
-from agv_coord.links.vda5050.factsheet import Factsheet
+from agv_coord.links.vda5050 import ids
+from agv_coord.links.vda5050.factsheet import Factsheet, field_key
 from agv_coord.links.vda5050.payload import Message, quote
 
 _VERSION = re.compile(r"(\d{1,3})\.(\d{1,3})(\.\d{1,3})?", re.ASCII)
 _UNSAID = Factsheet()
+_BLOCKING = ("NONE", "SINGLE", "SOFT", "HARD")  # ever stricter
 _NAMES_3 = {"maxSpeed": "maximumSpeed", "initPosition": "initializePosition"}
 
 
@@ -80,6 +83,53 @@ class Dialect:
         """What this version calls a field or an action of 2.1."""
         return _NAMES_3.get(name, name) if self.modern else name
 
+    def header(self, number: int) -> Message:
+        stamp = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
+        return {
+            "headerId": number,
+            "timestamp": stamp.replace("+00:00", "Z"),
+            "version": self.version,
+            "manufacturer": self.entry.manufacturer,
+            "serialNumber": self.entry.serial,
+        }
+
+    def own_id(self, name: str) -> str:
+        """What an order or an action is called on the way out."""
+        sheet = self.factsheet
+        short = sheet.numerical_ids or sheet.id_length < ids.LONGEST_READABLE
+        return ids.in_digits(name) if short else name
+
+    def place_id(self, name: str) -> str:
+        """What a node or an edge is called on the way out."""
+        sheet = self.factsheet
+        fits = len(name) <= sheet.id_length and (name.isdecimal() or not sheet.numerical_ids)
+        return name if fits else ids.in_digits(name)
+
+    def supports(self, name: str) -> bool:
+        """Whether it may be sent an optional field."""
+        listed = self.factsheet.fields
+        return listed is None or self.entry.optional_fields == "all" or field_key(name) in listed
+
+    def requires(self, name: str) -> str:
+        """Its own spelling of an optional field, if it cannot do without that."""
+        option = (self.factsheet.fields or {}).get(field_key(name))
+        return option.spelling if option and option.required else ""
+
+    def optional(self, wanted: Message, on_demand: Message | None = None) -> Message:
+        """Those of the `wanted` fields that it supports, and of the others those it requires."""
+        fields = {name: value for name, value in wanted.items() if self.supports(name)}
+        keys = set(map(field_key, fields))
+        for name, value in (on_demand or {}).items():
+            if (spelling := self.requires(name)) and field_key(name) not in keys:
+                fields[spelling] = value
+        return fields
+
+    def takes(self, action: str) -> bool:
+        """Whether it may be sent an instant action. Some factsheets list none of the standard's."""
+        sheet = self.factsheet
+        complete = sheet.offers("cancelOrder") and self.entry.optional_fields != "all"
+        return not complete or sheet.offers(self.name(action), "INSTANT")
+
     def deviation(self, metres: float) -> Message:
         if self.modern:
             return {"allowedDeviationXY": {"a": metres, "b": metres, "theta": 0.0}}
@@ -89,7 +139,12 @@ class Dialect:
         fields: Message = dict.fromkeys(
             self._spellings("actionType", "actionName"), self.name(kind)
         )
-        fields |= {"actionId": name, "blockingType": blocking}
+        # As strict as is wanted if it allows that, and else as strict as it allows.
+        allowed = [b for b in _BLOCKING if b in self.factsheet.offer(self.name(kind)).blocking]
+        strict = [b for b in allowed if _BLOCKING.index(b) >= _BLOCKING.index(blocking)]
+        blocking = next(iter(strict or allowed[::-1]), blocking)
+        fields |= {"actionId": self.own_id(name), "blockingType": blocking}
+        fields |= self.optional({}, dict.fromkeys(("actionDescription", "actionDescriptor"), kind))
         if parameters:
             fields["actionParameters"] = [{"key": k, "value": v} for k, v in parameters.items()]
         return fields
@@ -105,6 +160,9 @@ class Dialect:
         """The text of 2.0 and its schemas disagree, and vehicles follow either."""
         if _release(self.version) != "2.0":
             return (text,)
+        own = (self.factsheet.fields or {}).get(field_key(text))
+        if own and own.spelling in (text, schema) and self.entry.spelling == "both":
+            return (own.spelling,)
         return {"text": (text,), "schema": (schema,), "both": (text, schema)}[self.entry.spelling]
 
 

@@ -1,14 +1,19 @@
 """What a vehicle says of itself, and where its entry in the fleet file is less safe."""
 
 import math
+import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
 
 from agv_coord.lanes.vehicle import Outline, VehicleSpec
+from agv_coord.links.vda5050 import ids
 from agv_coord.links.vda5050.payload import Message, get, number, objects, spelt
 
 _ROUNDING = 0.005  # m
 _KINEMATICS = ("agvKinematic", "mobileRobotKinematics", "mobileRobotKinematic")
-_LONGEST_ID = 48  # characters in the ids of the bridge's own orders and actions
+_FROM_VEHICLE = ("state", "visualization", "connection", "factsheet")
+_SYNONYMS = {"maxmobilerobotheight": "maxheight", "minloadhandlingdeviceheight": "minheight"}
 _NEEDED = ("cancelOrder", "startPause", "stopPause")
 
 
@@ -18,6 +23,21 @@ class Offer:
 
     scopes: tuple[str, ...] = ()
     blocking: tuple[str, ...] = ()
+    parameters: dict[str, bool] = field(default_factory=dict)  # whether each is required
+
+
+class Option(NamedTuple):
+    """An optional field of an order that the vehicle takes."""
+
+    spelling: str
+    required: bool
+
+
+@lru_cache(maxsize=256)
+def field_key(name: str) -> str:
+    """One name for a field of an order, whatever the version and the vehicle call it."""
+    key = re.sub("^(max|min)imum", r"\1", name.lower())
+    return _SYNONYMS.get(key, key)
 
 
 @dataclass(frozen=True)
@@ -32,13 +52,28 @@ class Factsheet:
     order_nodes: float = math.inf  # in one message
     held_nodes: float = math.inf  # that it has still to pass
     listed_actions: float = math.inf  # instant ones in its state, in 3.0
-    id_length: float = math.inf  # 0 if its ids must be numbers
+    id_length: float = math.inf
+    numerical_ids: bool = False
     order_interval: float = 0.0  # s
-    needs_theta: bool = False
+    pose_interval: float = math.inf  # s between the positions that it sends unasked
+    message_length: float = math.inf  # bytes
+    curve_points: float = math.inf  # in one trajectory
+    node_actions: float = math.inf
+    edge_actions: float = math.inf
+    action_parameters: float = math.inf
+    fields: dict[str, Option] | None = None  # by `field_key`; None if it has no list
+    heights: tuple[float, float] = (0.0, 0.0)  # its least and its greatest
+    load_type: str = ""  # the first that it can carry
+    load_position: str = ""
     omnidirectional: bool = False
 
-    def offers(self, action: str) -> bool:
-        return not self.actions or action in self.actions
+    def offer(self, action: str) -> Offer:
+        return self.actions.get(action) or Offer()
+
+    def offers(self, action: str, scope: str = "") -> bool:
+        scopes = self.offer(action).scopes
+        listed = not self.actions or action in self.actions
+        return listed and (not scope or not scopes or scope in scopes)
 
     def warnings(self, spec: VehicleSpec) -> dict[str, str]:
         found = {}
@@ -49,12 +84,10 @@ class Factsheet:
             found["speed"] = f"drives {self.speed:g} m/s at most, less than its `speed`"
         if self.braking < spec.acceleration < math.inf:
             found["braking"] = f"brakes at {self.braking:g} m/s2, less than its `acceleration`"
-        if lacking := [action for action in _NEEDED if not self.offers(action)]:
+        if lacking := [action for action in _NEEDED if not self.offers(action, "INSTANT")]:
             found["stopping"] = f"cannot be stopped by {' or '.join(lacking)}"
-        if self.id_length < _LONGEST_ID:
-            found["ids"] = (
-                f"does not take the bridge's ids, of up to {_LONGEST_ID} letters and digits"
-            )
+        if self.id_length < ids.LONGEST:
+            found["ids"] = f"does not take the bridge's ids, of up to {ids.LONGEST} digits"
         return {kind: f"{text}, says its factsheet" for kind, text in found.items()}
 
     def _overhang(self, spec: VehicleSpec) -> float:
@@ -80,6 +113,7 @@ def read_factsheet(message: Message) -> Factsheet:
     features = get(message, "protocolFeatures", dict, {})
     actions = objects(features, spelt(features, "agvActions", "mobileRobotActions"), [])
     geometry = get(message, spelt(message, "agvGeometry", "mobileRobotGeometry"), dict, {})
+    loads = get(message, "loadSpecification", dict, {})
     outlines = map(_outline, objects(geometry, "envelopes2d", []))
     return Factsheet(
         outlines=tuple(outline for outline in outlines if len(outline) > 2),
@@ -90,17 +124,43 @@ def read_factsheet(message: Message) -> Factsheet:
         order_nodes=max(2, min(_limit(arrays, "order.nodes"), _limit(arrays, "order.edges") + 1)),
         held_nodes=min(_limit(arrays, "state.nodeStates"), _limit(arrays, "state.edgeStates")),
         listed_actions=_limit(arrays, "state.instantActionStates"),
-        id_length=0
-        if strings.get("idNumericalOnly")
-        else _limit(strings, "idLen", "maximumIdLength"),
+        id_length=_limit(strings, "idLen", "maximumIdLength"),
+        numerical_ids=bool(strings.get("idNumericalOnly")),
         order_interval=number(timing, spelt(timing, "minOrderInterval", "minimumOrderInterval"), 0),
-        omnidirectional=str(kind.get(spelt(kind, *_KINEMATICS))).startswith("OMNI"),
-        needs_theta=any(
-            option.get("support") == "REQUIRED"
-            and str(option.get("parameter")).endswith("nodePosition.theta")
-            for option in objects(features, "optionalParameters", [])
+        pose_interval=min(
+            _limit(timing, f"{k}Interval") for k in ("defaultState", "visualization")
         ),
+        omnidirectional=str(kind.get(spelt(kind, *_KINEMATICS))).startswith("OMNI"),
+        message_length=_limit(strings, "msgLen", "maximumMessageLength"),
+        curve_points=min(
+            _limit(arrays, "trajectory.controlPoints"), _limit(arrays, "trajectory.knotVector") - 2
+        ),
+        node_actions=_limit(arrays, "node.actions"),
+        edge_actions=_limit(arrays, "edge.actions"),
+        action_parameters=_limit(arrays, "actions.actionsParameters"),
+        fields=None if features.get("optionalParameters") is None else _fields(features),
+        heights=(
+            number(physical, spelt(physical, "heightMin", "minimumHeight"), 0),
+            number(physical, spelt(physical, "heightMax", "maximumHeight"), 0),
+        ),
+        load_type=next(
+            (str(each.get("loadType", "")) for each in objects(loads, "loadSets", [])), ""
+        ),
+        load_position=next(map(str, get(loads, "loadPositions", list, [])), ""),
     )
+
+
+def _fields(features: Message) -> dict[str, Option]:
+    """A field that is listed implies those that hold it, as `theta` does `nodePosition`."""
+    fields: dict[str, Option] = {}
+    for option in objects(features, "optionalParameters"):
+        path = re.sub(r"(?i)(allowedDeviationXY).*", r"\1", str(option.get("parameter")))
+        names = re.findall(r"[A-Za-z]+", path)
+        for name in names if names and names[0] not in _FROM_VEHICLE else ():
+            required = option.get("support") == "REQUIRED" and name == names[-1]
+            if required or field_key(name) not in fields:
+                fields[field_key(name)] = Option(name, required)
+    return fields
 
 
 def _limit(parent: Message, *keys: str) -> float:
@@ -109,7 +169,9 @@ def _limit(parent: Message, *keys: str) -> float:
 
 def _offer(action: Message) -> Offer:
     lists = (action.get("actionScopes"), action.get("blockingTypes"))
-    return Offer(*(tuple(map(str, words)) if isinstance(words, list) else () for words in lists))
+    scopes, blocking = (tuple(map(str, each)) if isinstance(each, list) else () for each in lists)
+    parameters = objects(action, "actionParameters", [])
+    return Offer(scopes, blocking, {str(p.get("key")): not p.get("isOptional") for p in parameters})
 
 
 def _outline(envelope: Message) -> Outline:

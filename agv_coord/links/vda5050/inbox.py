@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from agv_coord.links.vda5050.demands import shortcomings
 from agv_coord.links.vda5050.factsheet import read_factsheet
 from agv_coord.links.vda5050.payload import Message, decode
 from agv_coord.links.vda5050.state import read_connection, read_position, read_state
@@ -41,7 +42,7 @@ class Inbox:
         vehicle = self._vehicle
         if kind == "factsheet":
             self._dialect.factsheet = read_factsheet(message)
-            return list(self._dialect.factsheet.warnings(self._dialect.entry.spec).values())
+            return list(shortcomings(self._dialect, vehicle.lane_map).values())
         if kind == "connection":
             if (connection := read_connection(message)) != "ONLINE":
                 vehicle.go_offline()

@@ -7,7 +7,7 @@ import numpy as np
 from agv_coord.lanes.graph import Point
 from agv_coord.links.course import Course
 from agv_coord.links.vda5050.dialect import Dialect
-from agv_coord.links.vda5050.order_message import order_message
+from agv_coord.links.vda5050.order_message import Unfit, order_message
 from agv_coord.links.vda5050.payload import Message
 from agv_coord.links.vda5050.route import Node, Router, believed_within, beyond
 from agv_coord.links.vda5050.state import State
@@ -38,7 +38,10 @@ class Order:
         return self._base[self._end]
 
     def next_update(self, course: Course, plan: np.ndarray, replan: bool) -> Message | None:
-        """The message that extends the base, or with `replan` one that only changes the horizon."""
+        """The message that extends the base, or with `replan` one that only changes the horizon.
+
+        Raises `Unfit` if not even one more node can be sent.
+        """
         stitch, sequence = self.end, 2 * self._end
         fresh = course.points[max(0, stitch.number - course.reached) :]
         # An update repeats its first node, and some vehicles then repeat that node's actions.
@@ -48,14 +51,22 @@ class Order:
         room = min(sheet.order_nodes - 1, max(sheet.held_nodes - 1, 1) - (len(self._base) - 1))
         joint, *base = self._router.follow(stitch, fresh, course.last - len(fresh), room)
         horizon = self._foresee(base[-1] if base else joint, plan, room - len(base))
-        if not base and joint == stitch and (horizon == self._horizon or self.update < 0):
-            return None
+        order = self.name, self.update + 1
+        while True:
+            if not base and joint == stitch and (horizon == self._horizon or self.update < 0):
+                return None
+            try:
+                message = order_message(self._dialect, order, [joint, *base], horizon, sequence)
+                break
+            except Unfit:
+                if not horizon and len(base) <= 1:
+                    raise
+                base, horizon = base if horizon else base[:-1], horizon[: len(horizon) // 2]
         self._base.update(enumerate([joint, *base], self._end))
         self._end += len(base)
         self._horizon = horizon
         self.update += 1
-        order = (self.name, self.update)
-        return order_message(self._dialect, order, [joint, *base], horizon, sequence)
+        return message
 
     def read(self, state: State) -> bool:
         """Take in a state. False if the vehicle no longer holds the base that it accepted."""
@@ -84,7 +95,7 @@ class Order:
         if not self._horizon or state.order[0] != self.name:
             return False
         name, sequence = state.last_node
-        ahead = {2 * i: node.name for i, node in enumerate(self._horizon, self._end + 1)}
+        ahead = {2 * i: self._id(node) for i, node in enumerate(self._horizon, self._end + 1)}
         if ahead.get(sequence) == name and all(left > sequence for left in state.nodes_left):
             return True
         following = self._horizon[0].at
@@ -98,10 +109,13 @@ class Order:
             return []
         return self._router.follow(end, beyond(plan, end.at), end.number, min(room, _HORIZON))[1:]
 
+    def _id(self, node: Node) -> str:
+        return self._dialect.place_id(node.name)
+
     def _passed(self, state: State) -> int | None:
         name, sequence = state.last_node
         node = self._base.get(sequence // 2)
         # Until it has passed the first node, a vehicle still shows the last one of its old order.
-        if node and node.name == name and all(left > sequence for left in state.nodes_left):
+        if node and self._id(node) == name and all(left > sequence for left in state.nodes_left):
             return sequence // 2
         return None

@@ -1,20 +1,19 @@
 """What is sent to one vehicle: headers, and instant actions that are repeated until answered."""
 
-import json
 import math
 import re
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime, timezone
 from typing import Any
 
 from agv_coord.links.course import next_serial
 from agv_coord.links.vda5050.dialect import Dialect
-from agv_coord.links.vda5050.payload import Message
+from agv_coord.links.vda5050.payload import Message, encode
 from agv_coord.links.vda5050.state import State
 
 REPEAT = 0.8  # s to wait for an answer, since these topics are best effort
+_SLACK = 1.1  # times the least interval between orders, since their travel times differ
 _EAGER = 8  # repeats after which each waits twice as long as the last
 _SLOWEST = 10.0  # s
 _ACTION_ID = re.compile(r"agv_coord\.(\d{1,20})\.(\w+)")
@@ -50,25 +49,30 @@ class Outbox:
     def __init__(self, dialect: Dialect, publish: Callable[[str, str], None]) -> None:
         self._dialect = dialect
         self._publish = publish
-        self._serial = 0
+        self._serial, self._ordered_at = 0, -math.inf
         self._headers: Counter[str] = Counter()
         self._requests: dict[str, _Request] = {}  # by the type of their action
 
     def post(self, topic: str, body: Message) -> None:
-        stamp = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
-        header = {
-            "headerId": self._headers[topic] % 2**32,
-            "timestamp": stamp.replace("+00:00", "Z"),
-            "version": self._dialect.version,
-            "manufacturer": self._dialect.entry.manufacturer,
-            "serialNumber": self._dialect.entry.serial,
-        }
+        header = self._dialect.header(self._headers[topic] % 2**32)
         self._headers[topic] += 1
-        text = json.dumps(header | body, separators=(",", ":"))
-        self._publish(f"{self._dialect.prefix}/{topic}", text)
+        self._publish(f"{self._dialect.prefix}/{topic}", encode(header | body))
+
+    def may_order(self, now: float) -> bool:
+        return now - self._ordered_at >= _SLACK * self._dialect.factsheet.order_interval
+
+    def post_order(self, body: Message, now: float) -> bool:
+        """Send an order, unless that would be too soon after the last one."""
+        if not self.may_order(now):
+            return False
+        self._ordered_at = now
+        self.post("order", body)
+        return True
 
     def tell(self, action: str, /, **parameters: Any) -> None:
         """Send an instant action now."""
+        if action in _QUESTIONS and not self._dialect.takes(action):
+            return
         self._serial = next_serial(self._serial)
         name = f"agv_coord.{self._serial}.{action}"
         self._requests.setdefault(action, _Request()).ids.append(name)

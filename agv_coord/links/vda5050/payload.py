@@ -18,6 +18,11 @@ def decode(payload: bytes) -> Message:
     return message
 
 
+def encode(message: Message) -> str:
+    """In ASCII, so that its length is that in bytes."""
+    return json.dumps(message, separators=(",", ":"))
+
+
 def quote(text: str) -> str:
     """A vehicle's own words, made fit for one line of a log."""
     return "".join(c if c.isprintable() else " " for c in text[:_LONGEST])

@@ -1,5 +1,6 @@
 """Turns an authority's points into the nodes of an order."""
 
+import json
 import math
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ from agv_coord.lanes.graph import Lane, LaneMap, MapAction, Point
 from agv_coord.lanes.vehicle import Drive, VehicleSpec
 from agv_coord.links.course import project
 from agv_coord.links.vda5050.levels import Levels
+from agv_coord.links.vda5050.payload import Message
 from agv_coord.links.vda5050.state import Position
 
 _SAME = 1e-3  # m within which two points are one, and a point is on a straight edge
@@ -47,17 +49,31 @@ class Router:
     def __init__(self, spec: VehicleSpec, lane_map: LaneMap, levels: Levels) -> None:
         self._spec, self._map, self._levels = spec, lane_map, levels
 
-    def first(self, origin: Point, number: int, position: Position) -> Node:
-        """The vertex that it stands on, or else a temporary node at its position."""
+    def first(self, origin: Point, number: int, position: Position, exact: bool = False) -> Node:
+        """The vertex that it stands on, or else a temporary node at its position.
+
+        It must be `exact` for a vehicle that cannot be told an allowed deviation.
+        """
         spec, level = self._spec, self._levels.name(self._levels.level(position.map_id))
         vertex = self._map.nearest(*origin, level if level in self._map.levels else None)
         name, at = vertex.name, (float(vertex.x), float(vertex.y))
-        if math.dist(origin, at) > (believed_within(spec) if spec.vertex_stops else spec.tolerance):
+        near = believed_within(spec) if spec.vertex_stops else spec.tolerance
+        beside = exact and not spec.vertex_stops and math.dist(position.at, at) > _SAME
+        if beside or math.dist(origin, at) > near:
             name, at = _place_name(position.at), position.at
         deviation = math.dist(position.at, at) + spec.tolerance
         return Node(
             name, at, number, position.map_id, deviation, edge=Edge(heading=position.heading)
         )
+
+    def offered(self, action: str, place: str) -> Message:
+        """The parameters that the map has for an action at a vertex."""
+        number = self._map.index.get(place)
+        actions = [a for s in self._map.stations if number in s.vertices for a in s.actions]
+        actions += () if number is None else self._map.vertices[number].actions
+        offers = (a for a in actions if a.name == action)
+        suited = (a for a in offers if not a.types or self._spec.type in a.types)
+        return dict(json.loads(next((a.parameters for a in suited), "{}")))
 
     def cabin(self, point: np.void) -> Node:
         """The node at the end of a ride."""
@@ -120,7 +136,7 @@ class Router:
             tolerance,
             theta,
             self._edge(last, name, points[~np.isin(points["drive"], _TURNS)], theta),
-            self._due(vertex.actions) if vertex else (),
+            due(vertex.actions, self._spec.type) if vertex else (),
         )
 
     def _edge(self, last: Node, end: str, points: np.ndarray, theta: float | None) -> Edge:
@@ -142,8 +158,8 @@ class Router:
         if not self._runs_forwards(lane, last.at, at):
             ends, actions = ends[::-1], lane.back_actions
         # A lane may be several edges. What stops the vehicle is done once, as it enters the lane.
-        due = [a for a in self._due(actions) if a.blocking == "none" or last.name == ends[0]]
-        return replace(edge, actions=tuple(due))
+        own, enters = due(actions, self._spec.type), last.name == ends[0]
+        return replace(edge, actions=tuple(a for a in own if a.blocking == "none" or enters))
 
     def _runs_forwards(self, lane: Lane, start: Point, end: Point) -> bool:
         line = np.array(self._map.centre_line(lane), float)
@@ -151,9 +167,11 @@ class Router:
         marks = [(off.argmin(), along[off.argmin()]) for off, along in places]
         return bool(marks[0] <= marks[1])
 
-    def _due(self, actions: tuple[MapAction, ...]) -> tuple[MapAction, ...]:
-        own = (a for a in actions if not a.types or self._spec.type in a.types)
-        return tuple(action for action in own if action.name not in _FOR_TASKS)
+
+def due(actions: tuple[MapAction, ...], vehicle_type: str) -> tuple[MapAction, ...]:
+    """Those of the map's actions that a passing vehicle is sent."""
+    own = (a for a in actions if not a.types or vehicle_type in a.types)
+    return tuple(action for action in own if action.name not in _FOR_TASKS)
 
 
 def beyond(plan: np.ndarray, at: Point) -> np.ndarray:

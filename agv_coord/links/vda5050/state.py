@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from agv_coord.lanes.graph import Point
 from agv_coord.links.frame import Frame
+from agv_coord.links.vda5050.ids import readable
 from agv_coord.links.vda5050.payload import Message, get, number, objects, quote, spelt
 from agv_coord.protocol.vehicles import Cargo, Power
 
@@ -17,7 +18,7 @@ _REJECTIONS = (
     *("VALIDATION_FAILURE", "UNSUPPORTED_PARAMETER", "INVALID_ORDER_ACTION", "UNKNOWN_MAP_ID"),
     *("OUTDATED_ORDER_UPDATE", "SAME_ORDER_UPDATE_ID", "ORDER_UPDATE_FOLLOWING_CANCEL"),
     *("OTHER_ORDER_ACTIVE", "START_NODE_OUT_OF_RANGE", "NO_ROUTE_TO_TARGET"),
-    *("MOBILE_ROBOT_NOT_AVAILABLE", "INSUFFICIENT_MEMORY"),
+    *("MOBILE_ROBOT_NOT_AVAILABLE", "INSUFFICIENT_MEMORY", "INVALID_ORDER"),
 )
 
 
@@ -132,8 +133,11 @@ def read_state(message: Message) -> State:
     safety = get(message, "safetyState", dict)
     actions = objects(message, "actionStates") + objects(message, "instantActionStates", [])
     power, battery = _battery(message)
+    stop = get(safety, spelt(safety, "eStop", "activeEmergencyStop"), str)
+    passing = stop == "AUTOACK"  # a bumper or a protective field, which clears by itself
+    by_id = {readable(get(action, "actionId", str)): action for action in actions}
     return State(
-        order=(get(message, "orderId", str), get(message, "orderUpdateId", int)),
+        order=(readable(get(message, "orderId", str)), get(message, "orderUpdateId", int)),
         last_node=(get(message, "lastNodeId", str), get(message, "lastNodeSequenceId", int)),
         nodes_left={
             get(node, "sequenceId", int): get(node, "released", bool)
@@ -142,11 +146,11 @@ def read_state(message: Message) -> State:
         driving=get(message, "driving", bool),
         paused=None if message.get("paused") is None else get(message, "paused", bool),
         mode=get(message, "operatingMode", str),
-        blocked=get(safety, "fieldViolation", bool),
-        stop=get(safety, spelt(safety, "eStop", "activeEmergencyStop"), str),
+        blocked=get(safety, "fieldViolation", bool) or passing,
+        stop="NONE" if passing else stop,
         errors=tuple(map(_error, objects(message, "errors"))),
-        actions={get(a, "actionId", str): get(a, "actionStatus", str) for a in actions},
-        results={a["actionId"]: _result(a) for a in actions if a["actionStatus"] == "FAILED"},
+        actions={name: get(a, "actionStatus", str) for name, a in by_id.items()},
+        results={name: _result(a) for name, a in by_id.items() if a["actionStatus"] == "FAILED"},
         cargo=_cargo(message),
         power=power,
         battery=battery,
@@ -163,7 +167,7 @@ def _error(error: Message) -> Error:
         str(error.get("errorType")),
         str(error.get("errorLevel")),
         quote(", ".join([text, *details])),
-        frozenset(str(reference.get("referenceValue")) for reference in references),
+        frozenset(readable(str(each.get("referenceValue"))) for each in references),
     )
 
 

@@ -23,6 +23,7 @@ from agv_coord.protocol.vehicles import Authority
 
 _PERIOD = 1.0  # s between the reports that are made for a standing vehicle
 _UNLISTED = 10.0  # s of states with no answer, after which it is taken not to list its actions
+_SHEET = 2 * REPEAT + 0.4  # s from its first state
 _CLEAR = "clearInstantActions"
 _LONG_LIST = 30  # actions in a state, at which a vehicle that can is asked to clear them
 
@@ -33,7 +34,7 @@ class Vehicle:
     def __init__(
         self, dialect: Dialect, lane_map: LaneMap, publish: Callable[[str, str], None]
     ) -> None:
-        self.dialect, self._spec = dialect, dialect.entry.spec
+        self.dialect, self.lane_map, self._spec = dialect, lane_map, dialect.entry.spec
         self._outbox = outbox = Outbox(dialect, publish)
         self._levels = Levels(dialect.entry, lane_map)
         self._router = Router(self._spec, lane_map, self._levels)
@@ -201,7 +202,11 @@ class Vehicle:
         if self._lost or self._coming:
             self._clear(state, now)
             return
+        if position and not (state.fault or state.blocked or state.paused):
+            self.driver.try_again(state, position, work.mark, now)
         if not course or not position or self._fault() or state.blocked:
+            return
+        if self._awaits_factsheet(state, now):
             return
         if self._pause.hold or self._pause.ours or state.paused:
             return
@@ -210,7 +215,13 @@ class Vehicle:
         if not work.due or len(course.points) or self.driver.order:
             self.driver.send(course, state, position, work.mark, not work.due, now)
         elif state.idle and not is_working(state):
-            work.begin(work.due, self._router.first(course.origin, 0, position), state)
+            node = self.driver.first(course.origin, 0, position)
+            work.begin(work.due, node, state, self._router.offered(work.due.name, node.name))
+
+    def _awaits_factsheet(self, state: State, now: float) -> bool:
+        """The factsheet shapes every order, so it gets a moment to come."""
+        answer = self._outbox.answer("factsheetRequest", state)
+        return self.dialect.lacks_factsheet and not answer and now - self._first_state_at < _SHEET
 
     def _clear(self, state: State, now: float) -> None:
         """Get rid of any order that it holds, or that is on its way."""
@@ -231,7 +242,9 @@ class Vehicle:
         need, outbox = self._need(state), self._outbox
         if self._watch.should_ask(need, now):
             outbox.tell("stateRequest")
-        tried = outbox.asked("factsheetRequest") > 1 or outbox.answer("factsheetRequest", state)
+        # A refusal may be for something that a factsheet would have told, had it not been lost.
+        tries, answered = outbox.asked("factsheetRequest"), outbox.answer("factsheetRequest", state)
+        tried = tries > 4 if self.driver.refusal else tries > 1 or answered
         if self.dialect.lacks_factsheet and not tried:
             outbox.ask("factsheetRequest", state, now)
         if len(state.actions) < min(_LONG_LIST, self.dialect.factsheet.listed_actions / 2):

@@ -12,9 +12,9 @@ from dataclasses import replace
 from agv_coord.lanes.graph import MapAction
 from agv_coord.links.vda5050.delivery import Delivery
 from agv_coord.links.vda5050.dialect import Dialect
-from agv_coord.links.vda5050.factsheet import Offer
-from agv_coord.links.vda5050.order_message import order_message
+from agv_coord.links.vda5050.order_message import Unfit, order_message
 from agv_coord.links.vda5050.outbox import Outbox, is_working
+from agv_coord.links.vda5050.parameters import parameters_of
 from agv_coord.links.vda5050.payload import Message, quote
 from agv_coord.links.vda5050.route import Node
 from agv_coord.links.vda5050.state import State
@@ -90,8 +90,8 @@ class Work:
         if not state.charging:
             self._outbox.forget("stopCharging")
 
-    def begin(self, action: Action, node: Node, state: State) -> None:
-        """Begin an action where the vehicle stands."""
+    def begin(self, action: Action, node: Node, state: State, of_map: Message) -> None:
+        """Begin an action where the vehicle stands. `of_map` are the map's parameters there."""
         remembers = bool(self.number)
         self.number, self._state, self.problem = action.number, ActionState.RUNNING, ""
         self._kind = action.name if action.name in (*_LEAVES, "charge") else "action"
@@ -100,19 +100,19 @@ class Work:
         self._outbox.forget("startCharging")
         name = "startCharging" if self._charge else action.name
         sheet = self._dialect.factsheet
-        offer = sheet.actions.get(name, Offer())
+        offer = sheet.offer(name)
         if not sheet.offers(self._dialect.name(name)):
             self._fail(f"its factsheet does not list {quote(name)}")
         elif not remembers and state.cargo == _LEAVES.get(name):
             self._fail("by its load, this may have been done before a restart")
         elif not self._charge or not (state.charging or offer.scopes == ("INSTANT",)):
-            hard = not offer.blocking or "HARD" in offer.blocking
-            step = MapAction(
-                name, json.dumps(self._parameters(action)), "HARD" if hard else offer.blocking[-1]
-            )
-            base = [replace(node, actions=(step,))]
-            message = order_message(self._dialect, (self._order, 0), base, [], 0)
-            self._delivery = Delivery(self._outbox, message, sheet.order_interval)
+            parameters = parameters_of(self._dialect, action, node.name, of_map)
+            base = [replace(node, actions=(MapAction(name, json.dumps(parameters)),))]
+            try:
+                message = order_message(self._dialect, (self._order, 0), base, [], 0)
+                self._delivery = Delivery(self._outbox, message)
+            except Unfit as error:
+                self._fail(str(error))
 
     def act(self, state: State, to_drive: bool, now: float) -> bool:
         """Send what is due. True if the vehicle is free for another order."""
@@ -189,13 +189,10 @@ class Work:
             if state.actions.get(answer) != "FINISHED":
                 self._fail(state.failure(answer) or "it gives no reason")
 
-    def _parameters(self, action: Action) -> Message:
-        defaults = dict(self._dialect.entry.action_parameters).get(action.name, "{}")
-        return dict(json.loads(defaults) | json.loads(action.parameters))
-
     def _start_charging(self, state: State, action: Action | None, now: float) -> None:
         if action and not state.charging:
-            self._outbox.ask("startCharging", state, now, **self._parameters(action))
+            parameters = parameters_of(self._dialect, action, "", {})
+            self._outbox.ask("startCharging", state, now, **parameters)
         else:
             self._state, self._charge = ActionState.FINISHED, state.charging
 

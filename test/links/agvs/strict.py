@@ -287,7 +287,9 @@ class StrictAgv:
         base = 0.0 if edge.get("orientationType") == "GLOBAL" else along
         if left > 0.05 and not self._turn(base + edge.get("orientation", 0.0), dt):
             return
-        stride = min(self.speed, edge["maximumSpeed" if self.modern else "maxSpeed"]) * dt
+        stride = (
+            min(self.speed, edge.get("maximumSpeed" if self.modern else "maxSpeed", math.inf)) * dt
+        )
         here += (there - here) / abs(there - here) * min(stride, left)
         self.at = (here.real, here.imag)
         if stride >= left - 1e-9:

@@ -2,6 +2,7 @@ import pytest
 
 from agv_coord.links.vda5050.delivery import Delivery
 from agv_coord.links.vda5050.dialect import Dialect
+from agv_coord.links.vda5050.factsheet import Factsheet
 from agv_coord.links.vda5050.outbox import Outbox
 from links.vda5050.talk import WAY, Talk, entry, state_of
 
@@ -15,7 +16,9 @@ def test_one_refusal_is_mended_by_a_repeat():
 
 
 def delivery_of(interval=0.0):
-    return Delivery(Outbox(Dialect(entry()), lambda *_: None), {"orderId": "o"}, interval)
+    dialect = Dialect(entry())
+    dialect.factsheet = Factsheet(order_interval=interval)
+    return Delivery(Outbox(dialect, lambda *_: None), {"orderId": "o"})
 
 
 @pytest.mark.parametrize(
@@ -35,5 +38,5 @@ def test_a_refusal_is_certain_only_two_seconds_after_the_last_try(errors, tries,
 
 
 def test_a_silent_vehicle_is_tried_for_good_and_no_faster_than_it_allows():
-    delivery = delivery_of(interval=3.0)
+    delivery = delivery_of(interval=2.5)
     assert [now for now in range(100) if delivery.post(now)] == list(range(0, 100, 3))

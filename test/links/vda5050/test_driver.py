@@ -40,3 +40,30 @@ def test_a_refused_order_is_a_fault_and_is_then_begun_afresh():
     talk.grant(WAY[2:], origin=talk.agv.at)
     talk.until(lambda: talk.report["reached"] == 4)
     assert not talk.report["fault"] and not talk.problems()
+
+
+def test_a_vehicle_that_refuses_every_order_never_seems_to_work_again():
+    talk = Talk()
+    talk.agv.refuse_next, since = 99, talk.now
+    talk.grant(WAY)
+    talk.until(lambda: talk.report["refused"])
+    assert talk.now - since < 1.5
+    seen = len(talk.reports)
+    talk.run(60)
+    assert all(report["refused"] for report in talk.reports[seen:])
+    assert "refused its order" in talk.problems() and len(talk.agv.refusals) < 15
+    talk.agv.refuse_next = 0
+    talk.until(lambda: not talk.report["fault"])
+    assert talk.agv.at == (0, 0)
+
+
+def test_a_passer_by_who_trips_an_automatic_stop_costs_no_order():
+    talk = Talk()
+    talk.grant(WAY)
+    talk.run(1)
+    talk.agv.stop, talk.agv.changed = "AUTOACK", True
+    talk.run(3)
+    assert talk.vehicle.blocked and talk.report["speed"] == 0
+    talk.agv.stop = "NONE"
+    talk.until(lambda: talk.report["reached"] == 6)
+    assert not talk.actions() and not any(report["fault"] for report in talk.reports)

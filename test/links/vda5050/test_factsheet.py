@@ -9,10 +9,10 @@ from links.vda5050.talk import WAY, Talk
 @pytest.mark.parametrize(
     ("limits", "warned"),
     [
-        ({"maxStringLens": {"idLen": 36}}, True),
+        ({"maxStringLens": {"idLen": 20}}, True),
         ({"maxStringLens": {"idLen": 0, "idNumericalOnly": False}}, False),
-        ({"maximumStringLengths": {"idNumericalOnly": True}}, True),
-        ({"maximumStringLengths": {"maximumIdLength": 48}}, False),
+        ({"maximumStringLengths": {"idNumericalOnly": True}}, False),
+        ({"maximumStringLengths": {"maximumIdLength": 32}}, False),
     ],
 )
 def test_a_limit_on_ids_that_the_bridge_cannot_keep_is_warned_of(limits, warned):

@@ -7,6 +7,7 @@ import os
 import random
 from collections import Counter
 from contextlib import closing
+from functools import partial
 
 import pytest
 from shapely import affinity
@@ -23,8 +24,10 @@ from agv_coord.links.vda5050.horizon import planned_points
 from agv_coord.links.vda5050.inbox import Inbox
 from agv_coord.links.vda5050.vehicle import Vehicle
 from agv_coord.protocol.vehicles import REPORT, padded
+from links.agvs.pedant import DEMANDING, SMALL, SPARSE, Pedant
 from links.agvs.strict import StrictAgv
 
+SHEETS = {"none": None, "sparse": SPARSE, "demanding": DEMANDING, "small": SMALL}
 DT, LOSS = 0.1, 0.05
 OUTLINE = [[1.2, 0.4], [-0.5, 0.4], [-0.5, -0.4], [1.2, -0.4]]
 MAP = LaneMap(
@@ -45,16 +48,19 @@ vehicles: [{{id: a, serial: a}}, {{id: b, serial: b, vertex_stops: true}}, {{id:
 
 
 class Forklift:
-    def __init__(self, number, entry, version, draw):
+    def __init__(self, number, entry, version, draw, kind):
         self.number, self.entry, self.draw, self.silent_until = number, entry, draw, 0.0
         start, anywhere = MAP.vertices[3 + number], not entry.spec.vertex_stops
-        self.agv = StrictAgv((start.x, start.y), 1.0, anywhere, entry.serial, version)
+        self.agv = kind((start.x, start.y), 1.0, anywhere, entry.serial, version)
         self.agv.turn_rate, self.agv.loads, self.sent = 1.0, draw.choice([[], None]), []
         self.restart_bridge()
 
     def restart_bridge(self):
         self.vehicle = Vehicle(Dialect(self.entry), MAP, lambda *message: self.sent.append(message))
         self.inbox = Inbox(self.vehicle)
+        if sheet := self.agv.factsheet:  # which the broker retains
+            text = json.dumps(self.agv.header() | sheet).encode()
+            self.inbox.read(f"{self.agv.prefix}/factsheet", text, True, 0.0)
 
     def step(self, now):
         def arrives():
@@ -80,11 +86,11 @@ class Forklift:
 
 
 class Shift:
-    def __init__(self, folder, seed):
+    def __init__(self, folder, seed, kind):
         (folder / "fleet.yaml").write_text(FLEET)
         entries, self.draw = load_fleet(folder / "fleet.yaml"), random.Random(seed)
         versions = self.draw.sample(["2.0.0", "2.1.0", "3.0.0"], 3)
-        self.fleet = [Forklift(n, entries[n], versions[n], self.draw) for n in range(3)]
+        self.fleet = [Forklift(n, entries[n], versions[n], self.draw, kind) for n in range(3)]
         self.floor, self.path = Floor(MAP, [entry.spec for entry in entries]), folder / "journal"
         self.journal, self.done = None, set()
         self.restart_controller()
@@ -125,9 +131,11 @@ class Shift:
             self.journal.close()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("AGV_COORD_SEEDS", "3"))))
-def test_each_load_is_picked_and_dropped_once_with_no_contact_and_no_alarm(tmp_path, seed):
-    with closing(Shift(tmp_path, seed)) as shift:
+@pytest.mark.parametrize("seed", range(int(os.environ.get("AGV_COORD_SEEDS", "2"))))
+@pytest.mark.parametrize("sheet", SHEETS)
+def test_each_load_is_picked_and_dropped_once_with_no_contact_and_no_alarm(tmp_path, seed, sheet):
+    kind = partial(Pedant, **SHEETS[sheet]) if SHEETS[sheet] else StrictAgv
+    with closing(Shift(tmp_path, seed, kind)) as shift:
         for number in range(4):
             here, there = shift.draw.sample(MAP.vertices[3:], 2)
             stops = Stop(here.name, 2, "pick"), Stop(there.name, 2, "drop")
@@ -144,3 +152,4 @@ def test_each_load_is_picked_and_dropped_once_with_no_contact_and_no_alarm(tmp_p
         problems = [list(forklift.vehicle.problems()) for forklift in shift.fleet]
         assert len(shift.done) == 4, (shift.controller.status(tick * DT), problems)
     assert Counter(name for f in shift.fleet for name in f.agv.begun) == {"pick": 4, "drop": 4}
+    assert not [offence for f in shift.fleet for offence in getattr(f.agv, "offences", ())]

@@ -45,11 +45,9 @@ def test_a_load_is_picked_carried_and_dropped(version):
     assert talk.report["cargo"] == Cargo.EMPTY
     (node,) = talk.orders()[-1]["nodes"]
     assert (node["nodeId"], node["actions"][0]["blockingType"]) == ("B", "HARD")
-    assert node["actions"][0]["actionParameters"] == [
-        {"key": "height", "value": 0.5},
-        {"key": "lhd", "value": "fork"},
-        {"key": "loadType", "value": "EPAL"},
-    ]
+    given = {each["key"]: each["value"] for each in node["actions"][0]["actionParameters"]}
+    mandatory = {"stationType": "rack"} if version < "3" else {}
+    assert given == {"height": 0.5, "lhd": "fork", "loadType": "EPAL", **mandatory}
     do(talk, PICK)
     assert talk.report["cargo"] == Cargo.LOADED
     talk.grant(WAY)

@@ -6,8 +6,10 @@ from typing import Any
 
 from agv_coord.lanes.graph import LaneMap, Point
 from agv_coord.links.fleet_file import FleetEntry
+from agv_coord.links.vda5050.demands import shortcomings
 from agv_coord.links.vda5050.dialect import Dialect, version_of
 from agv_coord.links.vda5050.factsheet import Factsheet, read_factsheet
+from agv_coord.links.vda5050.ids import readable
 from agv_coord.links.vda5050.levels import Levels
 from agv_coord.links.vda5050.payload import Message, decode, get, number, objects, quote
 from agv_coord.links.vda5050.route import believed_within
@@ -28,7 +30,7 @@ class Audit:
     """`entry` is the vehicle's own in the fleet file, or one with the default settings."""
 
     def __init__(self, prefix: str, entry: FleetEntry, lane_map: LaneMap | None) -> None:
-        self.prefix, self.entry = prefix, entry
+        self.prefix, self.entry, self._map = prefix, entry, lane_map
         self.counts: Counter[str] = Counter()  # of the messages that it has published, by topic
         self.problems: dict[str, str] = {}  # the latest of each kind
         self.settings: dict[str, Any] = {}  # that its entry lacks
@@ -95,7 +97,7 @@ class Audit:
                 self.problems["connection"] = f"is not connected to the broker ({connection})"
 
     def _hear_order(self, message: Message) -> None:
-        if (name := get(message, "orderId", str)) != self._order:
+        if (name := readable(get(message, "orderId", str))) != self._order:
             self._order, self._nodes = name, {}
         self._nodes = {sequence: node for sequence, node in self._nodes.items() if node[1]}
         for node in objects(message, "nodes"):
@@ -154,8 +156,10 @@ class Audit:
             self.settings["tolerance"] = max(_round_up(off), self.settings.get("tolerance", 0))
 
     def _hear_factsheet(self, sheet: Factsheet) -> None:
-        for key, warning in sheet.warnings(self.entry.spec).items():
-            self.problems[key] = warning
+        self.dialect.factsheet = sheet
+        self.problems |= shortcomings(self.dialect, self._map)
+        if "nodePosition" in self.problems:
+            self.settings["vertex_stops"] = True
         if "size" in self.problems and sheet.outlines:
             largest = max(sheet.outlines, key=lambda corners: max(math.hypot(*c) for c in corners))
             self.settings["footprint"] = [list(corner) for corner in largest]
