@@ -11,6 +11,8 @@ import shapely
 from PIL import Image
 from scipy.spatial import cKDTree
 
+from agv_coord.lanes.formats import load_map
+
 PIXEL = 0.05
 
 
@@ -106,3 +108,11 @@ def wings():
     turn = cmath.exp(-1j * math.radians(35))
     places |= {f"w{i}": 16 + 6j + complex(1.8 + 3.6 * i, 7) * turn for i in range(3)}
     return Site(shapely.union_all(parts), places)
+
+
+def planned(folder, vertices, lanes, **options):
+    """A map on the plan of `corridor(1.2, 10)`."""
+    corridor(1.2, 10).save(folder)
+    text = f"vertices: {vertices}\nlanes: {lanes}\nplans: [{{file: floor.yaml}}]\n"
+    (folder / "site.yaml").write_text(text)
+    return load_map(folder / "site.yaml", **options)

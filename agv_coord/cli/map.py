@@ -53,11 +53,11 @@ def _check(args: argparse.Namespace) -> int:
     from agv_coord.lanes.check.troubles import check_map
     from agv_coord.lanes.fit import fit_findings
 
-    reading, fleet = read_site(args)
+    reading, fleet, starts = read_site(args)
     spec = _checked_vehicle(args.radius, fleet)
     try:
-        problems = check_map(reading.lane_map, spec)
-        limits = fit_findings(reading.lane_map, fleet) if fleet else []
+        problems = check_map(reading.lane_map, spec, fleet if args.radius is None else ())
+        limits = fit_findings(reading.lane_map, fleet, starts) if fleet else []
     except InputError as error:
         raise InputError(f"{args.file}: {error}") from None
     if args.plot:

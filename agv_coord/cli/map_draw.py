@@ -130,7 +130,7 @@ def _improve(args: argparse.Namespace) -> int:
 
     if args.out:
         _check_output(args)
-    reading, fleet = read_site(args)
+    reading, fleet, _ = read_site(args)
     old = logged(reading, args.file)
     fleet = given_fleet(args) if args.radius is not None else fleet or [fitting_spec(old)]
     places, flows = likely_places(old), given_flows(args, places_of(old))

@@ -14,8 +14,10 @@ if TYPE_CHECKING:
     from agv_coord.lanes.vehicle import VehicleSpec
 
 
-def read_site(args: argparse.Namespace) -> tuple["MapReading", Sequence["VehicleSpec"]]:
-    """The map, and the vehicles of `--fleet` or else of the scenario that holds the map."""
+def read_site(
+    args: argparse.Namespace,
+) -> tuple["MapReading", Sequence["VehicleSpec"], dict[str, str]]:
+    """The map, the vehicles of `--fleet` or else of the map's scenario, and any starts by id."""
     from agv_coord.files.source import read_source
     from agv_coord.lanes.formats.loading import read_parsed
     from agv_coord.lanes.formats.recognise import parse
@@ -23,9 +25,11 @@ def read_site(args: argparse.Namespace) -> tuple["MapReading", Sequence["Vehicle
     document = parse(read_source(args.file))
     reading = read_parsed(document, map_options(args))
     if args.fleet:
-        return reading, read_fleet(args.fleet)
-    has_fleet = isinstance(document.value, dict) and "vehicles" in document
-    return reading, _fleet_in(document) if has_fleet else ()
+        document = parse(read_source(args.fleet))
+    elif not (isinstance(document.value, dict) and "vehicles" in document):
+        return reading, (), {}
+    fleet, listed = _fleet_in(document), document["vehicles"].items()
+    return reading, fleet, {v["id"].name(): v["start"].name() for v in listed if v.get("start")}
 
 
 def read_fleet(path: Path) -> list["VehicleSpec"]:

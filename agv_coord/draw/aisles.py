@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agv_coord.lanes import ragged
 from agv_coord.lanes.occupancy import Occupancy
 from agv_coord.lanes.size import Size
 
@@ -91,13 +92,13 @@ class _Grid:
         """The runs that keep `need` from the walls, each with what a track on it is worth."""
         self._need, self._fits = need, self._room >= need
         self._open = self._fits & ~self._taken
-        _, first, end = _runs(self._fits.T)
+        _, first, end = ragged.runs(self._fits.T)
         width = (end - first) / (_NARROW * self._gap)
         worth = np.where(width < 2.5, np.maximum(width, 1) ** -2.0, 0).clip(self._hall)
         self._narrowness = np.zeros(self._fits.shape, np.float32)
         self._narrowness.T[self._fits.T] = np.repeat(worth, end - first)
         self._worth = self._narrowness * (self._served < 2)
-        rows, first, end = _runs(self._open)
+        rows, first, end = ragged.runs(self._open)
         long = end - first >= _SHORTEST * self._gap
         for run in zip(rows[long].tolist(), first[long].tolist(), end[long].tolist(), strict=True):
             yield from self._valued(*run)
@@ -105,7 +106,7 @@ class _Grid:
     def runs_in(self, row: int, first: int, end: int) -> Iterator[tuple[float, _Run]]:
         """What is left of a run, now that other tracks are laid."""
         if self._worth[row, first:end].sum() >= _LEAST_WORTH * self._gap:
-            _, firsts, ends = _runs(self._open[row : row + 1, first:end])
+            _, firsts, ends = ragged.runs(self._open[row : row + 1, first:end])
             for a, b in zip(firsts.tolist(), ends.tolist(), strict=True):
                 if b - a >= _SHORTEST * self._gap:
                     yield from self._valued(row, first + a, first + b)
@@ -150,7 +151,7 @@ class _Grid:
         band = [(row, first, end)]
         for side in (-1, 1):
             for other in range(row + side, row + side * round(4 * self._gap), side):
-                _, firsts, ends = _runs(self._open[other : other + 1])
+                _, firsts, ends = ragged.runs(self._open[other : other + 1])
                 shared = wanted[ends] - wanted[firsts]
                 if not len(shared) or shared.max() < 0.3 * wanted[-1]:
                     break
@@ -180,11 +181,3 @@ class _Grid:
 
     def _cell(self, points: np.ndarray) -> np.ndarray:
         return (points - self._origin) / self._step - (0.5 + 0.5j)
-
-
-def _runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The row, the first column and the end of each stretch of True."""
-    padded = np.zeros((mask.shape[0], mask.shape[1] + 2), bool)
-    padded[:, 1:-1] = mask
-    rows, columns = np.nonzero(padded[:, 1:] != padded[:, :-1])
-    return rows[::2], columns[::2], columns[1::2]

@@ -1,11 +1,11 @@
 """How a fleet fits a map: where each type cannot go, stop, turn or pass, and why."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import CORNER
@@ -30,8 +30,13 @@ class Finding:
     lanes: tuple[int, ...] = ()
 
 
-def fit_findings(lane_map: LaneMap, specs: Sequence[VehicleSpec]) -> list[Finding]:
-    """One finding for each type and cause, with all the places that it holds for."""
+def fit_findings(
+    lane_map: LaneMap, specs: Sequence[VehicleSpec], starts: Mapping[str, str] | None = None
+) -> list[Finding]:
+    """One finding for each type and cause, with all the places that it holds for.
+
+    `starts` has the vertices on which vehicles begin, by their ids.
+    """
     level = lane_map.levels[0]
     # Moves from cell to cell show better than whole lanes where two vehicles meet.
     alike = [replace(s, level=level, vertex_stops=False) for s in specs]
@@ -43,15 +48,17 @@ def fit_findings(lane_map: LaneMap, specs: Sequence[VehicleSpec]) -> list[Findin
         own = specs[v]
         like = f"vehicles like {own.id}"
         label = own.type if types.count(own.type) == 1 else f"{own.type} ({like})"
-        findings += _merged(label if own.type else like, _cases(floor, v))
+        same = (s.id for w, s in enumerate(specs) if first[s.type, floor.layer_of(w)] == v)
+        begun = [lane_map.index.get((starts or {}).get(name, ""), -1) for name in same]
+        findings += _merged(label if own.type else like, _cases(floor, v, begun))
     return findings
 
 
-def _cases(floor: Floor, v: int) -> list[_Case]:
+def _cases(floor: Floor, v: int, starts: list[int]) -> list[_Case]:
     """What holds for only one load says so."""
-    empty = loaded = list(_Fit(floor, v, False).cases())
+    empty = loaded = list(_Fit(floor, v, False, starts).cases())
     if floor.layer_of(v, True) != floor.layer_of(v):
-        loaded = list(_Fit(floor, v, True).cases())
+        loaded = list(_Fit(floor, v, True, starts).cases())
     both = set(empty) & set(loaded)
     cases = [case for case in empty if case in both]
     for word, own in (("when empty", empty), ("when loaded", loaded)):
@@ -74,14 +81,14 @@ def _merged(label: str, cases: list[_Case]) -> Iterator[Finding]:
 class _Fit:
     """One layer against the map."""
 
-    def __init__(self, floor: Floor, v: int, loaded: bool) -> None:
+    def __init__(self, floor: Floor, v: int, loaded: bool, starts: list[int]) -> None:
         number = floor.layer_of(v, loaded)
         self._floor, self._map, self._layer = floor, floor.lane_map, floor.layers[number]
         self._kind, self._loaded = self._layer.kind, loaded
         self._too_tight = set(self._kind.too_tight[self._layer.loaded])
         moves = floor.moves
         self._moves = moves[(floor.cells["layer"][moves["source"]] == number) & ~moves["back_out"]]
-        reached = self._reached()
+        reached = self._reached(starts)
         self._moves = self._moves[reached[self._moves["source"]]]
         self._cells = floor.cells[reached & (floor.cells["layer"] == number)]
         self._stops = floor.cells["halt"][
@@ -103,17 +110,33 @@ class _Fit:
         yield from self._swings()
         yield from self._tight_lanes()
 
-    def _reached(self) -> np.ndarray:
-        """The cells that can be reached from a circuit, or from anywhere if there is none."""
+    def _reached(self, starts: list[int]) -> np.ndarray:
+        """The cells that can be reached from the starts, or else from the largest circuit.
+
+        With no circuit, it is from anywhere.
+        """
         cells, source, target = self._floor.cells, self._moves["source"], self._moves["target"]
-        on = np.unique(source[cells["vertex"][source] >= 0])
-        pairs = np.unique(np.column_stack([cells["component"][on], cells["vertex"][on]]), axis=0)
-        circuits = np.flatnonzero(np.bincount(pairs[:, 0]) > 1)
-        seeds = on[np.isin(cells["component"][on], circuits)] if len(circuits) else on
-        if not len(seeds):
-            return np.zeros(len(cells), bool)
         links = incidence(source, target, (len(cells), len(cells)))
-        return dijkstra(links, indices=seeds, min_only=True) < np.inf
+        on, reached = np.unique(source[cells["vertex"][source] >= 0]), np.zeros(len(cells), bool)
+        pairs = np.unique(np.column_stack([cells["component"][on], cells["vertex"][on]]), axis=0)
+        sizes = np.bincount(pairs[:, 0])[cells["component"][on]]
+
+        def spread(seeds: np.ndarray) -> None:
+            if len(seeds):
+                reached[dijkstra(links, indices=seeds, min_only=True) < np.inf] = True
+
+        if sizes.max(initial=0) < 2:
+            spread(on)
+        spread(on[(sizes > 1) & np.isin(cells["vertex"][on], starts)])
+        circuits = on[np.argsort(-sizes, kind="stable")][: (sizes > 1).sum()]
+        # What no lane at all joins to the rest is not the fault of a type.
+        ends = np.array([(ln.start, ln.end) for ln in self._map.lanes], int).reshape(-1, 2)
+        joined = incidence(ends[:, 0], ends[:, 1], (len(self._map.vertices),) * 2)
+        part = np.r_[connected_components(joined)[1], -1][cells["vertex"]]
+        for first in circuits[np.sort(np.unique(part[circuits], return_index=True)[1])]:
+            if not reached[part == part[first]].any():
+                spread(np.array([first]))
+        return reached
 
     def _why_no_stop(self, i: int, served: bool) -> tuple[str, str]:
         vertex = self._map.vertices[i]

@@ -10,8 +10,8 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import scipy  # its parts load only when they are used
 from PIL import Image
-from scipy import ndimage
 
 from agv_coord.errors import InputError
 from agv_coord.files import limits
@@ -37,7 +37,7 @@ class Occupancy:
     @cached_property
     def room(self) -> np.ndarray:
         """The metres from each pixel's centre to the edge of the nearest that is not free."""
-        pixels = ndimage.distance_transform_edt(np.pad(self.cells == FREE, 1))[1:-1, 1:-1]
+        pixels = scipy.ndimage.distance_transform_edt(np.pad(self.cells == FREE, 1))[1:-1, 1:-1]
         return (np.maximum(pixels - 0.5, 0, dtype=np.float32) * self.pixel).astype(np.float32)
 
     def pixel_at(self, points: np.ndarray | complex) -> tuple[np.ndarray, np.ndarray]:
@@ -74,7 +74,7 @@ class Occupancy:
         scale, first = step / self.step, (origin + step * (0.5 + 0.5j) - self.origin) / self.step
         matrix = [[scale.real, scale.imag], [-scale.imag, scale.real]]
         offset = first.imag - 0.5, first.real - 0.5
-        return ndimage.affine_transform(
+        return scipy.ndimage.affine_transform(
             values, matrix, offset, shape, order=0, mode="grid-constant"
         )
 
@@ -82,7 +82,9 @@ class Occupancy:
         """The same floor, less all that is not free in a keepout mask."""
         barred = (mask.cells != FREE).astype(np.uint8)
         if mask.pixel < self.pixel:  # or a thin line could fall between two samples
-            barred = ndimage.maximum_filter(barred, 1 + 2 * int(self.pixel / mask.pixel / 2 + 1))
+            barred = scipy.ndimage.maximum_filter(
+                barred, 1 + 2 * int(self.pixel / mask.pixel / 2 + 1)
+            )
         barred = mask.resampled(barred, self.origin, self.step, self.cells.shape)
         cells = self.cells.copy()
         cells[(barred > 0) & (cells == FREE)] = KEPT_OUT

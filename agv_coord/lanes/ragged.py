@@ -40,3 +40,11 @@ def columns_in(matrix: sparse.csr_matrix, rows: np.ndarray) -> np.ndarray:
 def tokens(count: int) -> np.ndarray:
     """Fixed random numbers, whose sums tell sets apart."""
     return np.random.default_rng(0).integers(0, 2**64, count, np.uint64)
+
+
+def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The row, the first column and the end of each stretch of True."""
+    padded = np.zeros((mask.shape[0], mask.shape[1] + 2), bool)
+    padded[:, 1:-1] = mask
+    rows, columns = np.nonzero(padded[:, 1:] != padded[:, :-1])
+    return rows[::2], columns[::2], columns[1::2]

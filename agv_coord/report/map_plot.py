@@ -11,22 +11,27 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.transforms import Affine2D
 
 from agv_coord.errors import InputError
 from agv_coord.files.source import write_file
 from agv_coord.lanes.check.problem import Problem, Trouble
 from agv_coord.lanes.fit import Finding
 from agv_coord.lanes.graph import LaneKind, LaneMap, Point, Vertex
+from agv_coord.lanes.plans import picture_of
 from agv_coord.lanes.tracks import tracks
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.report.fleet_plot import draw_fleet
 
 _FILE_TYPES = ("png", "svg", "pdf")
 _MOST_LEVELS, _MOST_NAMES = 16, 130
+_PLAN_PIXELS = 1600
 _INK, _LANE, _DEVICE = "#22282e", "#7a8691", "#6b4c1e"
 _DOOR_HALF = 0.7  # m; a map does not say how wide its doors are
 # Shapes differ as well as colours, which are Okabe and Ito's.
 _MARKS = {
+    Trouble.WALL: ("P", "#d55e00", "a body sweeps a wall"),
     Trouble.DISCONNECTED: ("s", "#cc79a7", "disconnected"),
     Trouble.UNREACHABLE: ("^", "#cc79a7", "cannot be reached"),
     Trouble.TRAP: ("v", "#cc79a7", "cannot be left"),
@@ -77,6 +82,7 @@ def draw_map(
     for n, level in enumerate(levels, 1):
         axes = figure.add_subplot(rows, columns, n, xlabel="x (m)", ylabel="y (m)")
         axes.update_datalim(points)  # all levels at one scale
+        _draw_plan(axes, lane_map, level)
         _draw_lanes(axes, lane_map, level)
         _draw_vertices(axes, [vertex for vertex in lane_map.vertices if vertex.level == level])
         _draw_problems(axes, lane_map, [problem for problem in problems if problem.level == level])
@@ -105,6 +111,17 @@ def _draw_legend(figure: Figure, under: Axes) -> None:
             borderaxespad=3.5,
             frameon=False,
         )
+
+
+def _draw_plan(axes: Axes, lane_map: LaneMap, level: str) -> None:
+    if picture := picture_of(lane_map, level):
+        picture = picture.within(_PLAN_PIXELS)
+        (height, width), at, step = picture.ink.shape, picture.origin, picture.step
+        place = Affine2D.from_values(step.real, step.imag, -step.imag, step.real, at.real, at.imag)
+        image = AxesImage(axes, cmap="Greys", origin="lower", extent=(0, width, 0, height))
+        image.set(data=picture.ink, clim=(0, 330), zorder=0.6, transform=place + axes.transData)
+        axes.add_image(image).set_clip_path(axes.patch)
+        axes.margins(0.08)
 
 
 def _draw_lanes(axes: Axes, lane_map: LaneMap, level: str) -> None:

@@ -1,13 +1,19 @@
 """A map and its fleet as the plain data that both pages draw."""
 
+import base64
+import io
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
+from agv_coord.lanes.plans import Picture, picture_of
 from agv_coord.lanes.tracks import tracks
 from agv_coord.lanes.vehicle import VehicleSpec
+
+_PLAN_PIXELS = 2400
 
 
 def site_data(lane_map: LaneMap, specs: Sequence[VehicleSpec]) -> dict[str, Any]:
@@ -20,6 +26,25 @@ def site_data(lane_map: LaneMap, specs: Sequence[VehicleSpec]) -> dict[str, Any]
             {"name": s.name, "vertices": s.vertices, "actions": [a.name for a in s.actions]}
             for s in lane_map.stations
         ],
+        "zones": [{"name": z.name, "level": z.level, "outline": z.outline} for z in lane_map.zones],
+        "plans": [
+            plan_data(plan.level, picture)
+            for plan in lane_map.plans
+            if (picture := picture_of(lane_map, plan.level))
+        ],
+    }
+
+
+def plan_data(level: str, picture: Picture) -> dict[str, Any]:
+    """One grey that suits both colour schemes, as opaque as the ink is dark."""
+    picture, png = picture.within(_PLAN_PIXELS), io.BytesIO()
+    Image.fromarray(np.dstack([np.full_like(picture.ink, 120), picture.ink])).save(png, "PNG")
+    return {
+        "level": level,
+        "image": "data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
+        "size": picture.ink.shape[::-1],
+        "origin": (picture.origin.real, picture.origin.imag),
+        "step": (picture.step.real, picture.step.imag),
     }
 
 

@@ -79,3 +79,13 @@ def test_braces_in_a_name_stay_text_and_any_floor_gets_an_answer():
     assert "cannot go to {0}, {x: no lane" in texts(floor, VehicleSpec("1"))[0]
     fleet = [shaped("1"), shaped("2", BOX, spin=False), VehicleSpec("3", vertex_stops=True)]
     assert all(fit_findings(ruled_floor(seed), fleet) for seed in range(3))
+
+
+def test_places_on_an_island_are_named_as_seen_from_where_the_type_starts():
+    places = PLACES | {"D": (36, 0), "E": (-12, 0)}
+    floor = lane_map(places, ["E-A", "A-B", ("B-C", {"types": ("amr",)}), "C-D"])
+    fleet = [VehicleSpec("F", type="forklift"), VehicleSpec("1", type="amr")]
+    for starts, cut_off in (({}, "C, D"), ({"F": "A"}, "C, D"), ({"F": "D", "1": "A"}, "A, B, E")):
+        found = fit_findings(floor, fleet, starts)
+        assert found[0].text == f"cannot go to {cut_off}: no lane that it can use leads there"
+        assert {each.type for each in found} == {"forklift"}

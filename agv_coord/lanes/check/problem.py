@@ -9,6 +9,8 @@ from agv_coord.lanes.graph import Lane, LaneMap, Point
 class Trouble(Enum):
     """Each value heads the list of its cases."""
 
+    WALL = "places where a body would sweep a wall, the keepout mask or unknown floor"
+    NO_PLAN = "floor plans that cannot be read, so that walls are not checked"
     DISCONNECTED = "parts that are disconnected from the rest"
     UNREACHABLE = "parts that cannot be reached"
     TRAP = "parts that cannot be left"

@@ -1,17 +1,18 @@
 """What will cause trouble on a map, for vehicles of one size.
 
-None of it is unsafe: the coordinator keeps vehicles apart wherever lanes are close. It costs
+Only a wall is unsafe: the coordinator keeps vehicles apart wherever lanes are close. The rest costs
 waiting, or leaves tasks that cannot be done.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
 from agv_coord.lanes.check.parts import corridors, cut_off_parts
 from agv_coord.lanes.check.problem import Problem, Trouble, at_vertices, lane_name, on_lanes
 from agv_coord.lanes.check.spacing import spacing_problems
+from agv_coord.lanes.check.walls import wall_problems
 from agv_coord.lanes.graph import Facing, Lane, LaneKind, LaneMap, Load
 from agv_coord.lanes.vehicle import VehicleSpec
 
@@ -19,13 +20,16 @@ _SAME_PLACE = 0.01  # m
 _CRAWL = 0.05  # m/s; a limit below it is most likely in the wrong unit
 
 
-def check_map(lane_map: LaneMap, spec: VehicleSpec) -> list[Problem]:
-    """The problems, the most serious kind first."""
+def check_map(
+    lane_map: LaneMap, spec: VehicleSpec, fleet: Sequence[VehicleSpec] = ()
+) -> list[Problem]:
+    """The problems, the most serious kind first. Walls are judged for the `fleet`, if given."""
     clearance, lengths = 2 * spec.reach, lane_lengths(lane_map)
     courses = _shared_courses(lane_map)
     repeats = {lane for same in courses for lane in same[1:]}
     spacing = spacing_problems(lane_map, lengths, clearance)
     problems = [
+        *wall_problems(lane_map, fleet or [spec]),
         *cut_off_parts(lane_map),
         *_duplicate_vertices(lane_map),
         *_duplicate_lanes(lane_map, courses),

@@ -22,7 +22,7 @@ Line = Sequence[XY]
 
 
 def lines(
-    name: str, polylines: Iterable[Line], colour: int, width: float, layer: int, number: int = 0
+    name: str, polylines: Iterable[Line], colour: int, width: float, layer: float, number: int = 0
 ) -> Any:
     marker = _marker(name, number, Marker.LINE_LIST, colour, (width, 1.0, 1.0))
     for line in polylines:

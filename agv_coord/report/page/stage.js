@@ -10,12 +10,15 @@ class View {
     Object.assign(this, { radius, reach });
   }
 
-  fit(points) {
+  // `spare` is the share of their size to show besides.
+  fit(points, spare = 0) {
     const range = (values) =>
       [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
     const [left, right] = range(points.map((point) => point.x));
     const [bottom, top] = range(points.map((point) => point.y));
-    this.size = [right - left, top - bottom].map((size) => size + 2 * (this.radius + this.reach));
+    this.size = [right - left, top - bottom].map(
+      (size) => size * (1 + spare) + 2 * (this.radius + this.reach),
+    );
     Object.assign(this, { x: (left + right) / 2, y: (bottom + top) / 2, zoom: 1 });
   }
 
@@ -68,6 +71,43 @@ class View {
       Math.max(0.5, this.zoom * factor),
     );
     this.pan(-right, -down);
+  }
+}
+
+const planImages = new Map(); // by their data
+
+// The image's first row is the plan's lowest. `redraw` is called once it has loaded.
+function drawPlan(pen, view, { image, origin, step }, redraw) {
+  if (!planImages.has(image))
+    planImages.set(image, Object.assign(new Image(), { onload: redraw, src: image }));
+  const [cos, sin] = step.map((part) => part * view.scale);
+  pen.save();
+  pen.transform(cos, -sin, -sin, -cos, ...view.toScreen({ x: origin[0], y: origin[1] }));
+  pen.imageSmoothingEnabled = Math.hypot(cos, sin) < 3;
+  pen.imageSmoothingQuality = "high";
+  if (planImages.get(image).complete) pen.drawImage(planImages.get(image), 0, 0);
+  pen.restore();
+}
+
+function planCorners({ origin: [x, y], step: [cos, sin], size: [width, height] }) {
+  return [0, width].flatMap((i) =>
+    [0, height].map((j) => ({ x: x + i * cos - j * sin, y: y + i * sin + j * cos })),
+  );
+}
+
+function traceZone(pen, view, zone) {
+  pen.beginPath();
+  for (const [x, y] of zone.outline) pen.lineTo(...view.toScreen({ x, y }));
+  pen.closePath();
+}
+
+function drawZoneOutlines(pen, view, zones) {
+  for (const zone of zones) {
+    traceZone(pen, view, zone);
+    stroke(pen, "lane-mark", 1, [6, 4]);
+    const [x, y] = zone.outline.reduce((a, b) => (b[1] - b[0] > a[1] - a[0] ? b : a));
+    const [left, top] = view.toScreen({ x, y });
+    drawLabel(pen, shorten(zone.name, 24), left + 5, top + 10, "soft");
   }
 }
 
@@ -132,12 +172,21 @@ class Stage {
     return near.filter((each) => gap(each) < 10).sort((a, b) => gap(a) - gap(b))[0]?.vehicle ?? -1;
   }
 
+  // Take what lies on the level that is shown. It is drawn anew with the next frame.
+  gather() {
+    const { data, state } = this;
+    const here = (each) => each.level === state.level;
+    for (const key of ["lanes", "vertices", "zones", "plans"]) this[key] = data[key].filter(here);
+    Object.assign(this, { level: state.level, shown: null });
+  }
+
+  // Lanes fill the view, with some of the floor plan round them. With no lanes, the plan does.
   fit() {
-    this.level = this.state.level;
-    this.lanes = this.data.lanes.filter((lane) => lane.level === this.level);
-    this.vertices = this.data.vertices.filter((vertex) => vertex.level === this.level);
+    this.gather();
     const corners = this.lanes.flatMap((lane) => lane.tracks.flat()).map(([x, y]) => ({ x, y }));
-    this.view.fit([...this.vertices, ...corners]);
+    const around = corners.length ? [] : this.plans.flatMap(planCorners);
+    const spare = corners.length && this.plans.length ? 0.12 : 0;
+    this.view.fit([...this.vertices, ...corners, ...around], spare);
   }
 
   // Zoom about the chosen vehicle if it is in sight, or else about the middle.
@@ -173,8 +222,14 @@ class Stage {
     const fields = this.state.heat ? this.panels.map(({ run }) => heatField(run, level, view)) : [];
     const most = Math.max(0, ...fields.map((field) => field.most));
     const colours = heatColours(this.state.dark);
+    const redraw = () => {
+      this.shown = null;
+      this.change({});
+    };
     this.panels.forEach(({ floor }, i) => {
       const pen = penFor(floor, view.width, view.height);
+      for (const plan of this.plans) drawPlan(pen, view, plan, redraw);
+      drawZoneOutlines(pen, view, this.zones);
       drawLanes(pen, view, this.lanes);
       if (most) drawHeat(pen, fields[i], most, colours);
       drawVertices(pen, view, this.vertices);

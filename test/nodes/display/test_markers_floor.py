@@ -1,4 +1,5 @@
 import pytest
+from floors import planned
 from visualization_msgs.msg import Marker
 
 from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
@@ -33,3 +34,11 @@ def test_a_closed_lane_shows_only_on_its_level():
 def test_a_large_map_goes_without_names(count, named):
     vertices = tuple(Vertex(f"v{n}", n, 0) for n in range(count))
     assert ("vertex names" in drawn(LaneMap(vertices, (Lane(0, 1),)))) == named
+
+
+def test_the_floor_plan_lies_under_the_lanes(tmp_path):
+    site = planned(tmp_path, "{A: [-3, 0], B: [13, 0]}", "[{from: A, to: B}]")
+    found = {(m.ns, m.id): m for m in floor_markers(site, "", [], 0.5)}
+    walls = found["floor plan", 1].points
+    assert min(abs(p.y) for p in walls if -0.2 < p.x < 0.2) == pytest.approx(0.625)
+    assert found["floor", 0].pose.position.z < walls[0].z < 0
