@@ -6,8 +6,6 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from bs4 import UnicodeDammit
-
 from agv_coord.errors import InputError
 from agv_coord.files import limits
 
@@ -72,6 +70,8 @@ def _cause(error: Exception) -> str:
 
 
 def _decode(name: str, data: bytes) -> Source:
+    from bs4 import UnicodeDammit  # here, since the HTTP client needs no installed package
+
     # The order is fixed, since a statistical guess gets a map's few short names wrong. A declared
     # code page follows Unicode: it is often stale, in a file that was saved again as UTF-8.
     declared = [page.decode() for page in _DECLARED.findall(data[:200])]
