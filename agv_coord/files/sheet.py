@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from agv_coord.errors import InputError
 from agv_coord.files import limits
@@ -130,17 +131,22 @@ def _cut(source: Source, separator: str) -> list[Row]:
 
 
 def _worksheets(path: str | Path) -> list[Grid]:
-    import pandas as pd  # slow to load
+    import openpyxl  # which is slow to load
 
     data, source = io.BytesIO(read_bytes(path)), Source(str(path), "")
     try:
         if sum(part.file_size for part in zipfile.ZipFile(data).infolist()) > _UNPACKED:
             raise ValueError(f"it unpacks to more than {_UNPACKED >> 20} MB")
-        book = pd.read_excel(data, None, header=None, dtype=str, na_filter=False, engine="openpyxl")
+        book = openpyxl.load_workbook(data, read_only=True, data_only=True)
+        return [Grid(source, _filled(_texts(sheet)), ".") for sheet in book.worksheets]
     except Exception as error:  # a damaged file can fail in any part of the library
         raise source.error(f"cannot be read as a workbook: {error}") from None
-    sheets = (enumerate(frame.fillna("").to_numpy().tolist(), 1) for frame in book.values())
-    return [Grid(source, _filled(rows), ".") for rows in sheets]
+
+
+def _texts(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # which some programs write wrongly
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        yield line, ["" if value is None else str(value) for value in values]
 
 
 def _filled(rows: Iterator[Row]) -> list[Row]:

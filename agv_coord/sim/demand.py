@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,6 +30,7 @@ _ENDS = "from|origin|source|pick|pickup", "to|destination|target|drop|dropoff"
 _RATE = "per_hour|loads_per_hour|pallets_per_hour|trips_per_hour|per_h|hourly"
 _TIME = "time|timestamp|date_time|at|created|date"
 _SUMS = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
+_SIDE = "row's place"
 _NO_FLOW = ("-", "\u2013", "\u2014", "x", "X")  # as people fill a matrix's diagonal
 
 Rates = dict[tuple[str, str], float]  # loads an hour, by origin and destination
@@ -180,35 +181,49 @@ def _without_sums(sheet: Sheet, names: _Names) -> Sheet:
     rows = sheet.rows
     if rows and not all(names.find(rows[-1].value[end] or "") for end in ("from", "to")):
         rows = rows[: len(rows) - any(_is_sum(cell, names) for cell in rows[-1].value.values())]
-    if rows and not any(rows[0].value[end] for end in ("from", "to")):
-        rows = rows[1:]
-    return replace(sheet, rows=rows)
+    return replace(sheet, rows=rows[bool(rows) and _is_units(rows[0], names) :])
+
+
+def _is_units(row: Field, names: _Names) -> bool:
+    """A row like `-, -, 1/h`, which has neither a place nor a number."""
+    cells = [cell for cell in row.value.values() if cell]
+    return not any(names.find(cell) or re.fullmatch(r"[\d\s.,:/-]*\d", cell) for cell in cells)
 
 
 def _matrix(grids: Sequence[Grid], names: _Names) -> list[Flow]:
     for grid, header, cells in possible_headers(grids):
-        places = [n for n, cell in enumerate(cells) if names.find(cell)]
-        others = [cell for cell in cells[1:] if cell and not _is_sum(cell, names)]
-        if places and places[0] and 2 * len(places) > len(others) and grid.rows[header + 1 :]:
-            return _matrix_flows(grid, header, names)
+        columns = list(zip_longest(*(row for _, row in grid.rows[header + 1 :]), fillvalue=""))
+        sides = [n for n, cell in enumerate(cells[: len(columns)]) if not names.find(cell)]
+        side = max(sides, key=lambda n: sum(map(bool, map(names.find, columns[n]))), default=-1)
+        numeric = [any(re.search(r"\d", cell) for cell in column) for column in columns]
+        # A column of remarks has no numbers, and one with a misspelt place has.
+        keys = [
+            cell
+            if names.find(cell) or (any(numeric[n : n + 1]) and not _is_sum(cell, names))
+            else ""
+            for n, cell in enumerate(cells)
+        ]
+        others = [key for n, key in enumerate(keys) if key and n != side]
+        known = sum(map(bool, map(names.find, others)))
+        if side >= 0 and any(map(names.find, columns[side])) and 2 * known > len(others):
+            keys[side] = _SIDE
+            way = -1 if re.fullmatch(r"to\W+from", cells[side], re.IGNORECASE) else 1
+            return _matrix_flows(grid, header, keys, names, way)
     raise missing_header(grids, *_ENDS, _RATE, otherwise=", or one of places, as in a matrix")
 
 
-def _matrix_flows(grid: Grid, header: int, names: _Names) -> list[Flow]:
-    (line, cells), below = grid.rows[header], grid.rows[header + 1][1]
-    side = next(n for n, cell in enumerate(below) if cell)  # the column of the rows' names
-    keys = [cell if n > side and not _is_sum(cell, names) else "" for n, cell in enumerate(cells)]
-    heading = Field(None, grid.source, lambda _: line)
-    targets = {key: names.find(key) or names.refuse(key, heading) for key in keys if key}
-    if len(targets) < sum(map(bool, keys)):
+def _matrix_flows(grid: Grid, header: int, keys: list[str], names: _Names, way: int) -> list[Flow]:
+    heading = Field(None, grid.source, lambda _: grid.rows[header][0])
+    named = [key for key in keys if key not in ("", _SIDE)]
+    targets = {key: names.find(key) or names.refuse(key, heading) for key in named}
+    if len(targets) < len(named):
         raise heading.error("a place has two columns")
-    sheet = grid.sheet(header, [*keys[:side], label := "first column", *keys[side + 1 :]])
-    sheet = replace(sheet, rows=[r for r in sheet.rows if not _is_sum(r.value[label], names)])
+    sheet = grid.sheet(header, keys)
+    sheet = replace(sheet, rows=[r for r in sheet.rows if not _is_sum(r.value[_SIDE], names)])
     sheet.fix_numbers(*targets)
-    way = -1 if re.fullmatch(r"to\W+from", cells[side], re.IGNORECASE) else 1
     flows = []
-    for row in sheet.rows:
-        own = names.read(row[label])
+    for row in sheet.rows[_is_units(sheet.rows[0], names) :]:
+        own = names.read(row[_SIDE])
         for key, other in targets.items():
             if row.value[key] not in (None, *_NO_FLOW):
                 origin, destination = (own, other)[::way]

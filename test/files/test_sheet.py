@@ -37,9 +37,9 @@ def test_the_worksheet_with_the_columns_is_found(tmp_path):
         sheet.append(row)
     book.save(path := tmp_path / "t.XLSX")
     assert numbers(path) == [("7", 1.234), ("NA", 2)]
-    sheet.append([None, "B", "many"])
+    sheet.append([None, "B", "#DIV/0!"])
     book.save(path)
-    assert refusal(numbers, path) == f"{path}:6: per_hour: expected a number, found 'many'"
+    assert refusal(numbers, path) == f"{path}:6: per_hour: expected a number, found '#DIV/0!'"
     path.write_text("name,per_hour")
     assert "cannot be read as a workbook" in refusal(numbers, path)
 

@@ -19,6 +19,7 @@ def read(reader, tmp_path, text):
         ",IN,RACK1,Süd\nIN,-,18,\nRACK1,0,-,2.5\nSüd,0,0,0",
         "Pallets\n;from/to;Süd;RACK1;Total\n;RACK1;2,5;;2,5\n;IN;;18;18\n;Total;2,5;18;20,5",
         "to\\from,IN,RACK1\nRACK1,18,\nSüd,,2.5",
+        "Süd,RACK1,from,Remarks\n1/h,1/h,-,\n,18,IN,new\n2.5,,RACK1,",
     ],
 )
 def test_a_list_and_a_matrix_give_the_same_flows(tmp_path, text):
@@ -34,7 +35,7 @@ def test_a_list_and_a_matrix_give_the_same_flows(tmp_path, text):
             ":3: to: unknown place 'RAK'; the nearest names are 'RACK2', 'RACK1'",
         ),
         (",IN,RACK1,RAK\nIN,0,1,1", ":1: unknown place 'RAK'"),
-        (",IN,RACK1\nOUT,0,1", ":2: first column: unknown place 'OUT'"),
+        (",IN,RACK1\nIN,0,1\nOUT,0,1", ":3: row's place: unknown place 'OUT'"),
         (",IN,RACK1\nIN,0,-1", ":2: RACK1: expected a number of at least 0"),
         ("from,to,per_day\nIN,RACK1,1\nIN,RACK2,1", "it has no column per_hour"),
         ("from,to,per_hour\nIN,RACK1,0", "has no flow above 0"),
