@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from agv_coord.control.authority import turns_back
 from agv_coord.control.controller import Controller
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
 from agv_coord.decide.decision import YIELD, Decision
 from agv_coord.decide.settings import Settings
+from agv_coord.grants.moves import turns_back
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Door, Lane, LaneMap, Vertex
 from agv_coord.lanes.routes import time_to_go

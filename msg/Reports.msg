@@ -24,5 +24,6 @@ uint8[] action_state  # 1 running, 2 finished, 3 failed
 uint8[] cargo         # 1 empty, 2 loaded
 uint8[] power         # 1 discharging, 2 charging
 float64[] battery     # its share of a full charge, unless power is 0
+float64[] pose_time   # s, when the pose was true by the vehicle's own clock
 
 int64 site  # the revision of the map and fleet that its numbers refer to, or 0

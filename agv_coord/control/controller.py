@@ -7,18 +7,15 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from agv_coord.control import authority
-from agv_coord.control import fleet as known
+from agv_coord.control import lookahead as moves
 from agv_coord.control.devices import Devices
 from agv_coord.control.explain import Explainer
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.gates import Gates
 from agv_coord.control.journal import Journal
 from agv_coord.control.planning import Planning
-from agv_coord.control.recovery import Recovery
-from agv_coord.control.reports import take_in
 from agv_coord.control.restrictions import Mark, Restrictions
 from agv_coord.control.status import Trouble, VehicleStatus
-from agv_coord.control.stretch import NO_POINTS
 from agv_coord.control.tasks import Task, TaskState
 from agv_coord.control.time_use import Spent, TimeUse
 from agv_coord.control.unscheduled.supervisor import Supervisor
@@ -26,14 +23,16 @@ from agv_coord.control.work.dispatcher import Dispatcher
 from agv_coord.control.work.settings import WorkSettings
 from agv_coord.decide.decision import Decision
 from agv_coord.errors import InputError, RequestError
+from agv_coord.grants.book import CROWDED, GATE_SHUT, IN_DOUBT, WAY_CLOSED
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
-from agv_coord.protocol.vehicles import HEAD, POINT, Authorities, Authority, Power
+from agv_coord.protocol.vehicles import Authorities, Power
 
 ROUTINGS = ("fixed", "adaptive")
 LOOKAHEAD = 1.5  # s of driving that a grant covers beyond the braking distance
 _TICK_PAIRS = 5000  # of a vehicle and a task that begins, in one tick that takes real time
+_CONFIRMABLE = IN_DOUBT | WAY_CLOSED | CROWDED | GATE_SHUT
 _COUNTS = (
     "moved_idle",
     "left_route",
@@ -66,33 +65,30 @@ class Controller:
         self.floor, self._journal, self._lookahead = floor, journal, float(lookahead)
         self.counts = Counter(dict.fromkeys(_COUNTS, 0))
         self.paused = bool(journal and journal.setting("paused", False))
-        vehicles = known.Fleet(floor)
-        fleet = self._fleet = vehicles.records
+        fleet = self._fleet = Fleet(floor, journal.store_vehicles if journal else None)
+        ledger = self._ledger = fleet.ledger
+        if journal:
+            self._restore(journal)
         schedule = self._schedule = Schedule(floor)
         self.devices = Devices(floor.lane_map, [spec.id for spec in floor.specs], journal)
-        supervisor = Supervisor(schedule, fleet, self.counts, self.devices.allows)
+        supervisor = Supervisor(schedule, fleet, self.counts, self.devices)
         self._supervisor = supervisor
         self._planning = Planning(schedule, fleet, self.counts, planner)
-        self._restrictions = Restrictions(schedule, fleet, supervisor, journal)
-        self._gates = Gates(schedule, fleet, supervisor, self.devices, self._lookahead)
+        self._restrictions = Restrictions(schedule, ledger, supervisor, journal)
+        self._gates = Gates(schedule, ledger, supervisor, self.devices, self._lookahead)
         ladder = self._ladder = self._planning.ladder
         free = routing == "adaptive"
         at_once = _TICK_PAIRS // (len(fleet) or 1) + 1 if planner else len(fleet)
-        self.work = Dispatcher(schedule, ladder, vehicles, free, journal, work, at_once)
-        self._recovery = journal and Recovery(journal, floor, fleet, supervisor, self._restrictions)
-        parts = supervisor, self.work, self._restrictions, self.devices, self._gates
+        self.work = Dispatcher(schedule, ladder, fleet, free, journal, work, at_once)
+        parts = supervisor, self.work, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
         self._time_use = TimeUse(schedule, self.work, self._gates)
-        self._findings = np.zeros(len(fleet), np.int8)
-        self._standing: set[int] = set()  # those that are told to stand, with their grants
-        self._removed: set[int] = set()  # those that are told to stop, with none
         self._now = self._reviewed = -math.inf
-        self._unserved = False  # whether some vehicle may lack a plan to its goal
 
     @property
     def ready(self) -> bool:
         """Whether every listed vehicle has a known place or is absent."""
-        return not self._supervisor.unplaced
+        return not self._ledger.unplaced
 
     @property
     def closed_lanes(self) -> frozenset[int]:
@@ -105,14 +101,17 @@ class Controller:
 
     @property
     def awaiting_confirmation(self) -> list[int]:
-        """The vehicles whose poses have jumped."""
-        return [v for v, vehicle in self._supervisor.vehicles.items() if vehicle.doubt]
+        """The vehicles whose poses have jumped, or that keep a grant into what is closed."""
+        return np.flatnonzero(self._ledger.accounts["halts"] & (IN_DOUBT | WAY_CLOSED)).tolist()
 
     @property
     def notices(self) -> list[str]:
         """What in the journal does not fit the map, the fleet or the vehicles' reports."""
-        recovered = self._recovery.notices if self._recovery else []
-        return [*recovered, *self._restrictions.notices, *self.work.notices]
+        found = [*self._restrictions.notices, *self.work.notices]
+        if self._journal and (v := self._ledger.outdated_by) >= 0:
+            text = f"vehicle {self.floor.specs[v].id} has had a grant that is not in "
+            return [f"{text}{self._journal.path}, so each had to report its place anew", *found]
+        return found
 
     @property
     def at_rest(self) -> bool:
@@ -123,7 +122,8 @@ class Controller:
     @property
     def charges(self) -> np.ndarray:
         """Each vehicle's share of a full battery, or NaN."""
-        return np.where(self._fleet["power"] == int(Power.UNKNOWN), np.nan, self._fleet["battery"])
+        reported = self._fleet.reported
+        return np.where(reported["power"] == int(Power.UNKNOWN), np.nan, reported["battery"])
 
     @property
     def job_time(self) -> float:
@@ -131,43 +131,27 @@ class Controller:
         return self._planning.jobs.seconds
 
     def observe(self, reports: np.ndarray, now: float) -> None:
-        holders = self._supervisor.holdings.holders
-        take_in(self._schedule.state, self._fleet, holders, reports, float(now))
+        self._ledger.observe(reports, now)
+        moves.follow(self._schedule.state, self._ledger.accounts, self._fleet.progress)
 
     def plan(self, now: float) -> None:
         """Bring the schedule up to date with the fleet and its tasks."""
         now = self._now = float(now)
         self._planning.begin_tick()
-        drift = self._supervise(now)
+        entered, drift = self._supervisor.update(now)
+        for v in entered:
+            self.work.resume(v)
         if self.ready:
             self._replan(drift, now)
         self.work.explain(now, self._explainer.why_stuck)
 
     def grant(self, now: float) -> Authorities:
         """Extend the authorities, store them, and return those that should go out now."""
-        state, fleet, supervisor, now = (
-            self._schedule.state,
-            self._fleet,
-            self._supervisor,
-            float(now),
-        )
-        if self.ready:
-            if self.devices:
-                self._gates.update(now, self.paused)
-                self._restrictions.set_failed_gates(self.devices.failed)
-            # A vehicle that was called back since `plan` has left the schedule, not its place.
-            supervisor.hold_areas(now)
-        if self.ready and not self.paused:
-            holders = supervisor.holdings.holders
-            authority.extend(state, fleet, holders, self.devices.ready, self._lookahead)
-        self._tell_to_stand()
-        if self._recovery:
-            self._recovery.store()
-        heads, points = authority.due_authorities(state, fleet, now, self.paused)
-        if supervisor.vehicles or self._removed:
-            more = Authorities.pack(supervisor.due_authorities(now, self.paused) + self._stops(now))
-            heads = np.concatenate([heads, more.heads], dtype=HEAD)
-            points = np.concatenate([points, more.points], dtype=POINT)
+        if self.devices:
+            self._gates.update(float(now), self.paused)
+            self._restrictions.set_failed_gates(self.devices.failed)
+        moves.propose(self._schedule.state, self._fleet, self._lookahead)
+        heads, points = self._ledger.commit(now)
         actions = self.work.actions
         sent = {v: actions[v] for v in heads["vehicle"].tolist() if v in actions} if actions else {}
         return Authorities(heads, points, sent)
@@ -193,46 +177,45 @@ class Controller:
 
     def set_lane(self, a: str, b: str, closed: bool) -> None:
         """Close or open the lanes between two vertices."""
-        self._restrictions.set_lane(a, b, bool(closed), self._now)
+        self._restrictions.set_lane(a, b, bool(closed))
 
     def mark_obstacle(
         self, name: str, x: float, y: float, radius: float, level: str, now: float
     ) -> None:
         """Keep every body out of a circle. Marking a name again moves its circle."""
-        self._restrictions.mark(name, (float(x), float(y), float(radius), level), now)
+        self._restrictions.mark(name, (float(x), float(y), float(radius), level))
 
     def clear_obstacle(self, name: str) -> None:
-        self._restrictions.clear(name, self._now)
+        self._restrictions.clear(name)
 
     def pause(self, paused: bool) -> None:
         if self._journal:
             self._journal.store_setting("paused", bool(paused))
-        self.paused, self._fleet["sent"] = bool(paused), -math.inf
+        self.paused = bool(paused)
+        self._ledger.pause(self.paused)
 
     def confirm(self, vehicle_id: str, now: float) -> None:
-        """Take the operator's word that a vehicle is where it reports, and free its old place."""
+        """Take the operator's word that a vehicle stands where it reports, and free the rest."""
         vehicle = self._supervisor.vehicles.get(self.work.vehicle_number(vehicle_id))
-        if not (vehicle and vehicle.doubt):
+        if not (vehicle and vehicle.account["halts"] & _CONFIRMABLE):
             raise RequestError(f"the place of vehicle {vehicle_id!r} is not in doubt")
         if vehicle.is_silent(now):
             raise RequestError(
                 f"vehicle {vehicle_id!r} does not report, so it has no pose to confirm"
             )
-        vehicle.confirm()
-        if self._recovery:
-            self._recovery.store()
+        self._ledger.confirm(vehicle.v)
+        self._ledger.store()
 
     def remove(self, vehicle_id: str, now: float) -> None:
         """Take the operator's word that a vehicle is off the floor, and free its space."""
-        if self._recovery and vehicle_id in self._recovery.strangers:
-            self._recovery.remove_stranger(vehicle_id, now)
+        if vehicle_id in self._ledger.unlisted:
+            self._ledger.remove_unlisted(vehicle_id)
+            self._supervisor.block(f"vehicle {vehicle_id}")
             return
         v = self.work.vehicle_number(vehicle_id)
         self.work.abandon(v, now)
         self._supervisor.remove(v, now)
-        self._removed.add(v)
-        if self._recovery:
-            self._recovery.store()
+        self._ledger.store()
 
     def task_changes(self) -> list[TaskState]:
         """The states that tasks have taken since the last call. All are stored."""
@@ -247,7 +230,7 @@ class Controller:
 
     def time_use(self, now: float) -> list[Spent]:
         """What each vehicle's time is going into, and the cause if it is lost."""
-        return self._time_use.read(*self.activities(now), self._fleet)
+        return self._time_use.read(*self.activities(now), self._fleet.reported)
 
     def status(self, now: float, vehicles: Iterable[int] | None = None) -> list[VehicleStatus]:
         everyone = range(len(self._fleet))
@@ -256,46 +239,39 @@ class Controller:
     def troubles(self, now: float) -> list[Trouble]:
         """All that needs a person, each with what would clear it."""
         found = [*self._explainer.troubles(now), *self.devices.troubles(now)]
-        return found + self.work.troubles(now) + (self._recovery.troubles if self._recovery else [])
+        return found + self.work.troubles(now) + (self._journal.troubles if self._journal else [])
 
-    def _supervise(self, now: float) -> float:
-        """Act on the reports. Returns the most seconds by which a vehicle is off its plan."""
-        supervisor, findings = self._supervisor, self._findings
-        if self._recovery:
-            self._recovery.check()
-        s, fleet = self._schedule.state, self._fleet
-        count, drift = known.review(s.net, s.plans, s.steps, fleet, now, self.paused, findings)
-        for v in np.flatnonzero(findings > known.UNSERVED).tolist() if count else ():
-            vehicle = supervisor.take(v, now)
-            self._removed.discard(v)
-            if findings[v] == known.STALLED:
-                vehicle.stalled = True
-                vehicle.recall()
-        for v in supervisor.update(now):
-            self.work.resume(v)
-        self._unserved |= count > 0
-        return drift
+    def _restore(self, journal: Journal) -> None:
+        """Each vehicle comes back outside the schedule, with all that it held."""
+        for name, row in journal.vehicles().items():
+            try:
+                self._ledger.restore(name, row, journal.map_changed)
+            except (IndexError, KeyError, TypeError, ValueError) as error:
+                raise journal.damaged(f"vehicle {name}: {error!r}") from error
+        if journal.doubts:
+            self._ledger.distrust()
+        self._ledger.pause(self.paused)
 
     def _replan(self, drift: float, now: float) -> None:
-        supervisor, holdings = self._supervisor, self._supervisor.holdings
+        supervisor, bars = self._supervisor, self._supervisor.bars
         self._planning.keep_time(0.0 if self.paused else drift, now)
-        if holdings.more_barred or holdings.fewer_barred:
-            more, fewer = holdings.more_barred, holdings.fewer_barred
-            holdings.more_barred = holdings.fewer_barred = False
+        if bars.more or bars.fewer:
+            more, fewer = bars.more, bars.fewer
+            bars.more = bars.fewer = False
             self._planning.go_round(more, fewer, supervisor.settling(now), now)
-            self._unserved = True
+            supervisor.unserved = True
             if fewer:
                 self.work.notice_clearing()
         if (self._ladder.held or supervisor.vehicles) and now >= self._reviewed + 1.0:
             self._review_stuck_tasks(now)
         aimed = self.work.update(now, self.paused)
-        if moved := supervisor.follow_loads(now):
+        if moved := supervisor.follow_outlines(now):
             for v in moved:
                 self.work.resume(v)
             # With no goal until the next tick, they would be sent out of the way like idle ones.
-            aimed, self._unserved = aimed + self.work.update(now, self.paused), True
-        if self._unserved or aimed or self._planning.unfinished:
-            self._unserved = False
+            aimed, supervisor.unserved = aimed + self.work.update(now, self.paused), True
+        if supervisor.unserved or aimed or self._planning.unfinished:
+            supervisor.unserved = False
             self._serve(aimed, now)
 
     def _review_stuck_tasks(self, now: float) -> None:
@@ -304,7 +280,7 @@ class Controller:
         for v in [*self._ladder.stuck(now), *unscheduled]:
             self.work.hand_over(v)
         for v in unscheduled:
-            if not self._fleet[v]["parked"]:
+            if not self._fleet.parked[v]:
                 self.work.mark(v, self._explainer.why_stuck(v, now, self.paused))
 
     def _serve(self, aimed: list[int], now: float) -> None:
@@ -315,17 +291,4 @@ class Controller:
         for v in tried:
             may_recall = v in self._ladder.held and self.floor.specs[v].gives_back
             if may_recall and self._ladder.is_misled(v):
-                self._supervisor.take(v, now).recall()
-
-    def _tell_to_stand(self) -> None:
-        unscheduled = self._supervisor.vehicles.items()
-        standing = self._gates.stopped | {v for v, u in unscheduled if u.doubt or u.crowded}
-        for v in standing ^ self._standing:
-            self._fleet[v]["hold"], self._fleet[v]["sent"] = v in standing, -math.inf
-        self._standing = standing
-
-    def _stops(self, now: float) -> list[Authority]:
-        due = [v for v in self._removed if now - self._fleet[v]["sent"] >= 1.0]
-        self._fleet["sent"][due] = now
-        boots, epochs = self._fleet["boot"], self._fleet["epoch"]
-        return [Authority(v, boots[v], epochs[v], 1, NO_POINTS, hold=True) for v in due]
+                self._supervisor.recall(v, now)

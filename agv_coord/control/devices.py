@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,9 @@ import numpy as np
 from agv_coord.control.journal import Journal
 from agv_coord.control.status import Trouble
 from agv_coord.errors import InputError
+from agv_coord.grants.book import ANYONE, NOBODY
 from agv_coord.lanes.graph import Door, LaneMap, Lift
 from agv_coord.protocol.devices import CLOSED, FRESH, MOVING, OPEN, DeviceCommand, DeviceState
-
-NOBODY, ANYONE = -1, -2  # in `Devices.ready`
 
 _SILENT = 10.0  # s with no state, after which a device counts as closed
 _FAULTY = 3.0  # s of a fault, likewise
@@ -34,6 +34,7 @@ class Need(NamedTuple):
     gate: int
     eta: float  # when the vehicle would like its grant
     committed: bool  # it has the grant or is inside, and is not yet clear
+    leaving: bool = False  # it has no ride before it
 
 
 class _Device:
@@ -57,10 +58,13 @@ class _Device:
         """Whether it will soon either be ready or fail."""
         return bool(self._since) and not self.failure
 
-    def is_ready(self, now: float) -> bool:
+    def obeys(self, now: float) -> bool:
         state, command = self.state, self.command
-        obeys = (state.state, state.request) == (command.wanted, command.request)
-        return self.asked and obeys and not state.fault and now - self.heard <= FRESH
+        same = (state.state, state.request) == (command.wanted, command.request)
+        return self.asked and same and now - self.heard <= FRESH
+
+    def is_ready(self, now: float) -> bool:
+        return self.obeys(now) and not self.state.fault
 
     def review(self, now: float) -> None:
         silent = now - self.heard > FRESH
@@ -132,23 +136,31 @@ class Devices:
         device = self._of_gate[gate]
         return device.command.wanted == device.gates[gate]
 
+    def is_stuck_open(self, gate: int) -> bool:
+        """Whether it is a lift that is out of use, and stands open at this gate."""
+        device = self._of_gate[gate]
+        there = device.kind == "lift" and device.state.state == device.gates[gate]
+        return there and device.state.fault
+
     def observe(self, states: Iterable[DeviceState], now: float) -> None:
         for state in states:
             device, heard = self._devices.get(state.name), now - max(state.age, 0.0)
             if device and heard >= device.heard:
                 device.state, device.heard = state, heard
 
-    def update(self, now: float, needs: Iterable[tuple[int, int, float, bool]]) -> None:
-        """Ask and release. Of a lift, `needs` holds only the vehicle whose turn it is."""
+    def update(self, now: float, needs: Iterable[Need], keep: bool = False) -> None:
+        """Ask, and release unless told to `keep`. Of a lift, `needs` holds one vehicle only."""
         wishes: dict[_Device, list[Need]] = defaultdict(list)
-        for wish in map(Need._make, needs):
+        for wish in starmap(Need, needs):
             wishes[self._of_gate[wish.gate]].append(wish)
         self.ready[1:], changed = NOBODY, False
         for device in self._devices.values():
             need = device.first_need(wishes.get(device, []), now)
-            changed |= self._ask(device, need)
+            changed |= bool(need or not keep) and self._ask(device, need)
             device.review(now)
-            if need and device.is_ready(now):
+            # A lift that is out of use and stands open takes nobody in, but lets its rider out.
+            lets_out = need and need.leaving and self.is_stuck_open(need.gate) and device.obeys(now)
+            if need and (lets_out or device.is_ready(now)):
                 self.ready[need.gate] = ANYONE if device.kind == "door" else need.vehicle
         self.failed = frozenset(g for d in self._devices.values() if d.failure for g in d.gates)
         if changed:

@@ -6,14 +6,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from agv_coord.control.devices import Devices
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.gates import Gates
-from agv_coord.control.life import ABSENT, SCHEDULED, UNKNOWN
 from agv_coord.control.planning import Planning
-from agv_coord.control.restrictions import Restrictions
+from agv_coord.control.restrictions import FAILED_GATES
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
 from agv_coord.control.unscheduled import symptoms
 from agv_coord.control.unscheduled.supervisor import Supervisor
 from agv_coord.control.work.dispatcher import Dispatcher
+from agv_coord.grants.book import ABSENT, IN_DOUBT, UNKNOWN, WAY_CLOSED
+from agv_coord.grants.places import Holder
 from agv_coord.kernels import inner, kernel
 from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.order import predecessor
@@ -24,30 +26,28 @@ from agv_coord.protocol.vehicles import Power
 _MOST_NAMED = 5
 _UNHEARD = "has not reported yet, so nothing is granted to any vehicle"
 _AT_WORK = (Activity.IDLE, Activity.DWELLING, Activity.HELD, Activity.WAITING, Activity.PARKED)
-_STANDING = 0.02  # m/s
 
 
 class Explainer:
     def __init__(
         self,
         schedule: Schedule,
-        fleet: np.ndarray,
+        fleet: Fleet,
         supervisor: Supervisor,
         work: Dispatcher,
-        restrictions: Restrictions,
         devices: Devices,
         gates: Gates,
         planning: Planning,
     ) -> None:
         self._schedule, self._floor, self._fleet = schedule, schedule.floor, fleet
-        self._supervisor, self._work, self._restrictions = supervisor, work, restrictions
+        self._supervisor, self._work, self._ledger = supervisor, work, fleet.ledger
         self._devices, self._gates, self._planning = devices, gates, planning
 
     def activities(self, now: float, paused: bool) -> tuple[np.ndarray, np.ndarray]:
         fleet = self._fleet
         codes, waits_for = np.empty(len(fleet), np.uint8), np.empty(len(fleet), np.int32)
         partly = self._planning.partly_planned()
-        _classify(self._schedule.state, fleet, partly, paused, codes, waits_for)
+        _classify(self._schedule.state, self._ledger.accounts, partly, paused, codes, waits_for)
         for v, vehicle in self._supervisor.vehicles.items():
             codes[v] = symptoms.activity(vehicle, now, paused)
             if codes[v] == Activity.MAKING_WAY and v in self._work.active:
@@ -56,20 +56,24 @@ class Explainer:
             driving = codes[v] in (Activity.DRIVING, Activity.SIDE_STEP, Activity.MAKING_WAY)
             if driving and self._waits_at_gate(v):
                 codes[v] = Activity.WAITING
-        for v in np.flatnonzero(fleet["acting"] | fleet["parked"]).tolist():
+        for v in np.flatnonzero(fleet.acting | fleet.parked).tolist():
             if codes[v] in _AT_WORK:
                 codes[v] = self._work.activity(v) or codes[v]
         return codes, waits_for
 
     def status(self, now: float, paused: bool, vehicles: Iterable[int]) -> list[VehicleStatus]:
         codes, waits_for = (column.tolist() for column in self.activities(now, paused))
-        names = ["x", "y", "heading", "heard", "level", "power", "battery", "loaded"]
-        rows, ids = self._fleet[names].tolist(), [*(spec.id for spec in self._floor.specs), ""]
+        names = ["x", "y", "heading", "heard", "level", "power", "battery"]
+        accounts = self._ledger.accounts[["loaded", "halts"]].tolist()
+        rows, ids = (
+            self._fleet.reported[names].tolist(),
+            [*(spec.id for spec in self._floor.specs), ""],
+        )
         levels, found = [*self._floor.lane_map.levels, ""], []
         for v in vehicles:
-            x, y, heading, heard, level, power, battery, loaded = rows[v]
+            x, y, heading, heard, level, power, battery = rows[v]
+            loaded, halts = accounts[v]
             activity, other = Activity(codes[v]), ids[waits_for[v]]
-            unscheduled = self._supervisor.vehicles.get(v)
             status = VehicleStatus(
                 *(ids[v], activity, x, y, heading, self._place(v), self._work.active.get(v, "")),
                 waits_for=other,
@@ -79,7 +83,7 @@ class Explainer:
                 battery=math.nan if power == Power.UNKNOWN else battery,
                 loaded=loaded,
                 queue_head=ids[_head_of_queue(v, waits_for)],
-                needs_confirmation=bool(unscheduled and unscheduled.doubt),
+                needs_confirmation=bool(halts & (IN_DOUBT | WAY_CLOSED)),
                 service=self._work.service(v),
             )
             found.append(status)
@@ -90,11 +94,15 @@ class Explainer:
         remedy = "Switch it on, or remove it if it is off the floor."
         found = [
             Trouble("vehicle", self._floor.specs[v].id, self.why_stuck(v, now), remedy, "remove")
-            for v in np.flatnonzero(self._fleet["state"] == UNKNOWN).tolist()
+            for v in np.flatnonzero(self._ledger.accounts["state"] == UNKNOWN).tolist()
         ]
         for v, vehicle in self._supervisor.vehicles.items():
             if advice := symptoms.remedy(vehicle, now):
                 found.append(Trouble("vehicle", vehicle.spec.id, self.why_stuck(v, now), *advice))
+        remedy = "List it again, or remove it once it is off the floor."
+        for name in sorted(self._ledger.unlisted):
+            text = f"vehicle {name} is no longer in the fleet, and its last place stays blocked"
+            found.append(Trouble("vehicle", name, text, remedy, "remove"))
         return found
 
     def why_held(self, v: int, now: float) -> str:
@@ -108,7 +116,7 @@ class Explainer:
             return f"{head}: {self._closure_on(self._route(v, frozenset()))}"
         causes = [
             self._blocker(holder, route, now)
-            for holder, moves in self._supervisor.holdings.barred.items()
+            for holder, moves in self._supervisor.bars.moves.items()
             if np.isin(route, moves).any()
         ]
         causes = causes or [
@@ -121,7 +129,7 @@ class Explainer:
         """What keeps a vehicle that is outside the schedule from working, if anything does."""
         name, vehicle = self._floor.specs[v].id, self._supervisor.vehicles.get(v)
         if vehicle is None:
-            state = self._fleet[v]["state"]
+            state = self._ledger.accounts[v]["state"]
             cause = {ABSENT: "is not on the floor", UNKNOWN: _UNHEARD}.get(state)
             return f"vehicle {name} {cause}" if cause else ""
         activity = symptoms.activity(vehicle, now, paused)
@@ -141,13 +149,12 @@ class Explainer:
                 )
         return "no lane leads there"
 
-    def _blocker(self, holder: int, route: np.ndarray, now: float) -> str:
-        if vehicle := self._supervisor.vehicles.get(holder):
-            activity = symptoms.activity(vehicle, now, False).name.lower()
-            return f"vehicle {vehicle.spec.id} ({activity}) blocks {self._place(holder)}"
-        if name := self._restrictions.names.get(holder):
-            return f"{name} is in the way"
-        return self._closure_on(route)
+    def _blocker(self, holder: Holder, route: np.ndarray, now: float) -> str:
+        if isinstance(holder, str):
+            return self._closure_on(route) if holder == FAILED_GATES else f"{holder} is in the way"
+        vehicle = self._supervisor.vehicles[holder]
+        activity = symptoms.activity(vehicle, now, False).name.lower()
+        return f"vehicle {vehicle.spec.id} ({activity}) blocks {self._place(holder)}"
 
     def _route(self, v: int, closed: frozenset[int]) -> np.ndarray:
         goal = int(self._schedule.plans[v]["goal"])
@@ -155,9 +162,9 @@ class Explainer:
 
     def _place(self, v: int) -> str:
         schedule, floor = self._schedule, self._floor
-        if self._fleet[v]["state"] == SCHEDULED:
+        if self._fleet.progress[v]["scheduled"]:
             step = schedule.step(v, schedule.plans[v]["at"])
-            if offset := self._fleet[v]["offset"]:
+            if offset := self._fleet.progress[v]["offset"]:
                 vertex, lane = floor.waypoints(step["move"])[["vertex", "lane"]][offset].tolist()
                 if max(vertex, lane) >= 0:
                     return (
@@ -173,9 +180,8 @@ class Explainer:
         return floor.place(near[0]) if near else f"({pose.x:.1f}, {pose.y:.1f})"
 
     def _waits_at_gate(self, v: int) -> bool:
-        vehicle = self._fleet[v]
-        stands = vehicle["hold"] or vehicle["reached"] == vehicle["last_point"]
-        return bool(stands and vehicle["speed"] <= _STANDING)
+        a = self._ledger.accounts[v]
+        return bool((a["halts"] or a["reached"] == a["last"]) and not a["moving"])
 
     def _reason(self, v: int, activity: Activity, other: str, now: float) -> str:
         vehicle = self._supervisor.vehicles.get(v)
@@ -183,7 +189,7 @@ class Explainer:
             return trouble
         if activity in (Activity.UNKNOWN, Activity.PAUSED):
             return _UNHEARD if activity == Activity.UNKNOWN else "the fleet is paused"
-        if (unplaced := self._supervisor.unplaced) and activity != Activity.ABSENT:
+        if (unplaced := self._ledger.unplaced) and activity != Activity.ABSENT:
             names = [self._floor.specs[w].id for w in unplaced[:_MOST_NAMED]]
             return f"waits until the place of vehicle {', '.join(names)} is known"
         if activity in (Activity.HELD, Activity.ACTING, Activity.CHARGING, Activity.PARKED):
@@ -214,16 +220,16 @@ def _head_of_queue(v: int, waits_for: list[int]) -> int:
 @kernel
 def _classify(
     s: State,
-    fleet: np.ndarray,
+    accounts: np.ndarray,
     partly_planned: np.ndarray,
     paused: bool,
     codes: np.ndarray,
     waits_for: np.ndarray,
 ) -> None:
-    for v in range(len(fleet)):
-        activity = Activity.ABSENT if fleet[v].state == ABSENT else Activity.UNKNOWN
+    for v in range(len(accounts)):
+        activity = Activity.ABSENT if accounts[v].state == ABSENT else Activity.UNKNOWN
         waits_for[v], plan = -1, s.plans[v]
-        if fleet[v].state == SCHEDULED:
+        if plan.present:
             activity = Activity.PAUSED if paused else _scheduled_activity(s, v, partly_planned[v])
         if activity in (Activity.WAITING, Activity.SIDE_STEP):
             for k in range(plan.granted, min(plan.last, plan.granted + 12)):

@@ -29,7 +29,7 @@ class Planning:
     def __init__(
         self,
         schedule: Schedule,
-        fleet: np.ndarray,
+        fleet: known.Fleet,
         counts: Counter[str],
         thread: Executor | None = None,
     ) -> None:
@@ -164,6 +164,7 @@ class Planning:
 
     def _retime(self) -> None:
         start = np.empty(len(self._fleet))
-        known.departures(self._schedule.state, self._fleet, self._now, start)
+        fleet = self._fleet
+        known.departures(self._schedule.state, fleet.reported, fleet.progress, self._now, start)
         self._schedule.retime(self._now, start)
         self._retimed, self._cadence.outdated = self._now, True

@@ -1,37 +1,30 @@
 """Where vehicles may not go for now: closed lanes, marked obstacles and devices that fail."""
 
-import math
-from itertools import count
-
-import numpy as np
-
 from agv_coord.control.journal import Journal
-from agv_coord.control.life import CHECKING_IN
 from agv_coord.control.unscheduled.supervisor import Supervisor
 from agv_coord.errors import RequestError
+from agv_coord.grants.ledger import Ledger
 from agv_coord.lanes.area import Area
 from agv_coord.plan.schedule import Schedule
 
 Mark = tuple[float, float, float, str]  # x, y, radius and level
 _LARGEST = 100.0  # m of radius
-_FAILED_GATES = -1  # on whose behalf moves are barred
+FAILED_GATES = "a failed device"  # on whose behalf moves are barred
 
 
 class Restrictions:
     """An operator's orders are kept by name, so that they outlast a change of map."""
 
     def __init__(
-        self, schedule: Schedule, fleet: np.ndarray, supervisor: Supervisor, journal: Journal | None
+        self, schedule: Schedule, ledger: Ledger, supervisor: Supervisor, journal: Journal | None
     ) -> None:
-        self._schedule, self._floor, self._fleet = schedule, schedule.floor, fleet
+        self._schedule, self._floor, self._ledger = schedule, schedule.floor, ledger
         self._supervisor, self._journal = supervisor, journal
         self._orders: dict[tuple[str, str], bool] = {}  # whether the lanes between two are closed
         self.marks: dict[str, Mark] = {}
-        self.names: dict[int, str] = {}  # what each holder that is no vehicle of the fleet is
-        self._holders = count(len(fleet))
         if journal:
             self._restore(journal)
-        self._close(-math.inf)
+        self._set_closed()
 
     @property
     def notices(self) -> list[str]:
@@ -43,7 +36,7 @@ class Restrictions:
             *(f"obstacle {name} is on a level that this map lacks" for name in marks),
         ]
 
-    def set_lane(self, a: str, b: str, closed: bool, now: float) -> None:
+    def set_lane(self, a: str, b: str, closed: bool) -> None:
         ends = (min(a, b), max(a, b))
         if not self._lanes(a, b) and (closed or not self._orders.get(ends)):
             raise RequestError(f"the map has no lane between {a!r} and {b!r}")
@@ -51,15 +44,15 @@ class Restrictions:
         if self._journal:
             self._journal.store_setting("lanes", [[*k, shut] for k, shut in sorted(orders.items())])
         self._orders = orders
-        self._close(now)
+        self._set_closed()
 
     def set_failed_gates(self, gates: frozenset[int]) -> None:
         if gates != self._supervisor.failed_gates:
             self._supervisor.failed_gates = gates
-            self._supervisor.holdings.bar(_FAILED_GATES, self._floor.moves_through(gates))
+            self._supervisor.bars.set(FAILED_GATES, self._floor.moves_through(gates))
             self._set_closed()
 
-    def mark(self, name: str, mark: Mark, now: float) -> None:
+    def mark(self, name: str, mark: Mark) -> None:
         x, y, radius, level = mark
         if not name:
             raise RequestError("an obstacle needs a name")
@@ -72,22 +65,13 @@ class Restrictions:
             rule = "be left out" if levels == "''" else f"be one of {levels}"
             raise RequestError(f"the level of obstacle {name!r} must {rule}")
         self._store(self.marks | {name: mark})
-        self._place(name, now)
+        self._place(name)
 
-    def clear(self, name: str, now: float) -> None:
+    def clear(self, name: str) -> None:
         if name not in self.marks:
             raise RequestError(f"no obstacle is marked as {name!r}")
         self._store({other: mark for other, mark in self.marks.items() if other != name})
-        self.block(f"obstacle {name}", [], now)
-
-    def block(self, what: str, areas: list[Area], now: float) -> None:
-        """Keep vehicles out of some areas. With none, what was blocked under this name is free."""
-        known = (holder for holder, name in self.names.items() if name == what)
-        holder = next(known, None) or next(self._holders)
-        self._supervisor.set_obstacle(holder, areas, now)
-        self.names[holder] = what
-        if not areas:
-            del self.names[holder]
+        self._supervisor.block(f"obstacle {name}")
 
     def _restore(self, journal: Journal) -> None:
         try:
@@ -95,7 +79,7 @@ class Restrictions:
                 self._orders[min(a, b), max(a, b)] = bool(closed)
             for name, (x, y, radius, level) in journal.setting("obstacles", {}).items():
                 self.marks[name] = float(x), float(y), float(radius), str(level)
-                self._place(name, -math.inf)
+                self._place(name)
         except (AttributeError, TypeError, ValueError) as error:
             raise journal.damaged(f"closed lanes and obstacles: {error!r}") from error
 
@@ -104,9 +88,9 @@ class Restrictions:
             self._journal.store_setting("obstacles", marks)
         self.marks = marks
 
-    def _place(self, name: str, now: float) -> None:
+    def _place(self, name: str) -> None:
         x, y, radius, level = self.marks[name]
-        self.block(f"obstacle {name}", [Area.disc(x, y, radius, self._level(level))], now)
+        self._supervisor.block(f"obstacle {name}", [Area.disc(x, y, radius, self._level(level))])
 
     def _level(self, name: str) -> int:
         levels = self._floor.lane_map.levels
@@ -120,33 +104,10 @@ class Restrictions:
         closed = set(self._floor.closed)
         for ends, shut in self._orders.items():
             (closed.update if shut else closed.difference_update)(self._lanes(*ends))
+        self._ledger.block("closed lanes", ways=self._ledger.entries(closed))
         closed.update(
             i for g in self._supervisor.failed_gates for i in self._floor.lanes_of_gate(g)
         )
         if closed != self._schedule.closed:
             self._schedule.set_closed(frozenset(closed))
-            self._supervisor.holdings.more_barred = self._supervisor.holdings.fewer_barred = True
-
-    def _close(self, now: float) -> None:
-        """Apply the orders, and ask for the grants back that lead into a lane closed by them."""
-        before = self._schedule.closed
-        self._set_closed()
-        if shut := self._schedule.closed - before:
-            for v in np.flatnonzero(self._fleet["state"] > CHECKING_IN).tolist():
-                if self._floor.specs[v].gives_back and not shut.isdisjoint(self._lanes_to_enter(v)):
-                    self._supervisor.take(v, now).recall()
-
-    def _lanes_to_enter(self, v: int) -> set[int]:
-        """The lanes that a grant leads into. A vehicle drives out of one that it is inside."""
-        vehicle, lane_map = self._fleet[v], self._floor.lane_map
-        lanes = self._supervisor.outstanding(v)[1]["lane"]
-        lanes = lanes[lanes >= 0].tolist()
-        if lanes:
-            lane = lane_map.lanes[lanes[0]]
-            start = min(
-                math.hypot(end.x - vehicle["x"], end.y - vehicle["y"])
-                for end in (lane_map.vertices[lane.start], lane_map.vertices[lane.end])
-            )
-            if start > vehicle["allowed"] + lane.gap:  # a dual lane begins after its taper
-                return set(lanes) - {lanes[0]}
-        return set(lanes)
+            self._supervisor.bars.more = self._supervisor.bars.fewer = True

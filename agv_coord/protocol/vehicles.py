@@ -68,6 +68,7 @@ REPORT = np.dtype(
         ("cargo", "u1"),
         ("power", "u1"),
         ("battery", "f8"),  # its share of a full charge, unless `power` is unknown
+        ("pose_time", "f8"),  # s, when the pose was true by the vehicle's own clock
     ],
     align=True,
 )

@@ -3,20 +3,18 @@
 `AGV_COORD_EXAMPLES` sets how many examples are run, and `AGV_COORD_SEED` which.
 """
 
-import inspect
 import math
 import os
 import tempfile
-import types
 from collections import Counter, deque
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from itertools import count
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
-import pytest
 import shapely
 from bodies import BOX, shaped, two_levels
 from hypothesis import HealthCheck, Phase, seed, settings
@@ -24,7 +22,6 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 from runs import Run, lane_map
 
-from agv_coord.control import authority
 from agv_coord.control.controller import Controller
 from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import Stop, Task
@@ -168,7 +165,8 @@ class Shift(RuleBasedStateMachine):
         stops += [Stop(names[second % len(names)], 0.5, "drop")] if second is not None else []
         task = Task(f"t{next(self.names)}", tuple(stops), str(v))
         self.tasks[task.id] = task
-        self.run.world._total += 1
+        world = self.run.world
+        world.scenario = replace(world.scenario, tasks=(*world.scenario.tasks, (world.now, task)))
         self.run.world._submit(self.run.controller, task)
         self.wait(then)
 
@@ -282,15 +280,3 @@ def explore(examples):
 
 def test_bent_reports_and_restarts_cause_no_contact_and_each_stop_is_made_once():
     explore(int(os.environ.get("AGV_COORD_EXAMPLES", 100)))
-
-
-def test_it_fails_without_the_check_of_the_holders(monkeypatch):
-    source = inspect.getsource(authority)
-    broken = source.replace("if not is_move_free(s.net, holders, m, v):", "if False:")
-    assert broken != source
-    uncached = "import Record, inner\nfrom numba import njit as kernel"
-    mutant = types.ModuleType("mutant")
-    exec(broken.replace("import Record, inner, kernel", uncached), vars(mutant))
-    monkeypatch.setattr(authority, "extend", mutant.extend)
-    with pytest.raises(AssertionError, match="two vehicles are"):
-        explore(300)

@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.control.authority import turns_back
-from agv_coord.control.stretch import (
+from agv_coord.control.unscheduled.vehicle import Unscheduled
+from agv_coord.grants.moves import turns_back
+from agv_coord.grants.stretch import (
     BACKWARD,
     FORWARD,
     FREE,
     LEFT,
     RIDE,
     RIGHT,
+    ROUNDING,
     Pose,
-    length_of,
     line_through,
     locate,
     points_of,
 )
-from agv_coord.control.unscheduled.vehicle import ROUNDING, Unscheduled
 from agv_coord.lanes.area import poses_along
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import CORNER, project, wrap
@@ -40,12 +40,16 @@ class Way(NamedTuple):
     cell: int  # where it ends
 
 
+def length_of(origin: Pose, points: np.ndarray) -> float:
+    return float(np.hypot(*np.diff(line_through(origin, points), axis=0).T).sum())
+
+
 def ways_on(
     floor: Floor, vehicle: Unscheduled, within: float, usable: Callable[[Way], bool]
 ) -> Iterator[Way]:
     """Drives along the lanes, the shortest first. One that is not `usable` is not continued."""
     # An outline that has strayed might do so again and again on a way that is too short to aim.
-    strayed = vehicle.record["askew"] < math.inf and vehicle.alarm_until > -math.inf
+    strayed = vehicle.track["askew"] < math.inf and vehicle.alarm_until > -math.inf
     too_short = []
     for way in _ways(floor, vehicle, within, usable, False):
         if strayed and _is_too_short_to_aim(vehicle, way):
@@ -54,7 +58,7 @@ def ways_on(
             yield way
     yield from too_short
     oriented = floor.layers[floor.layer_of(vehicle.v)].kind.oriented
-    if oriented and vehicle.spec.spin and vehicle.record["askew"] == math.inf:
+    if oriented and vehicle.spec.spin and vehicle.track["askew"] == math.inf:
         # A round vehicle may report any heading, so that is no reason to leave it standing.
         yield from _ways(floor, vehicle, within, usable, True)
 
@@ -102,7 +106,7 @@ def _ways(
 
 def way_to_nearest_cell(floor: Floor, vehicle: Unscheduled) -> Way | None:
     """Noise may put a vehicle just past a cell of a one-way lane, or past its end."""
-    cell = vehicle.cell(vehicle.origin, vehicle.record["allowed"])
+    cell = vehicle.cell_near(vehicle.track["allowed"])
     if cell < 0:
         return None
     place, point = floor.cells[cell], np.zeros(1, POINT)
@@ -128,7 +132,7 @@ def _starts(floor: Floor, vehicle: Unscheduled, within: float) -> list[tuple[int
         for i in np.flatnonzero(points["level"] == origin.level + 1).tolist():
             on_its_way = points[i]["drive"] != RIDE
             if points[i]["drive"] in (LEFT, RIGHT):
-                on_its_way = locate(vehicle.record, start.after(points[:i]), points[i : i + 1]) == 0
+                on_its_way = locate(vehicle.track, start.after(points[:i]), points[i : i + 1]) == 0
             if on_its_way:
                 found.append((project(line[i : i + 2], origin.x, origin.y)[0], m, i, points))
     nearest = min((off for off, *_ in found), default=0.0)
@@ -185,6 +189,6 @@ def _may_spin(floor: Floor, vehicle: Unscheduled, towards: np.void) -> bool:
         return False
     lane = lane_map.lanes[towards["lane"]]
     for vertex in (lane_map.vertices[lane.start], lane_map.vertices[lane.end]):
-        if math.dist((vertex.x, vertex.y), origin[:2]) <= vehicle.record["allowed"]:
+        if math.dist((vertex.x, vertex.y), origin[:2]) <= vehicle.track["allowed"]:
             return vertex.spin
     return lane.spin and lane.facing == Facing.FREE

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from agv_coord.control.fleet import SILENT_AFTER
 from agv_coord.control.status import Activity
 from agv_coord.control.unscheduled.supervisor import ASKEW, OFF_THE_LANES
 from agv_coord.control.unscheduled.vehicle import Unscheduled
+from agv_coord.grants.book import CROWDED, WAY_CLOSED
+from agv_coord.grants.reports import SILENT_AFTER
 from agv_coord.lanes.floor import Floor
 
 _FAR = 3.0  # m from every lane, at which a wrong frame is the likely cause
@@ -19,35 +20,35 @@ _REMEDIES = {
 
 
 def activity(vehicle: Unscheduled, now: float, paused: bool) -> Activity:
-    record, astray = vehicle.record, vehicle.alarm_until > -math.inf
+    track, astray = vehicle.track, vehicle.alarm_until > -math.inf
     if vehicle.is_silent(now):
         return Activity.SILENT
     if vehicle.doubt or now < vehicle.alarm_until or (vehicle.problem and astray):
         return Activity.ALARM
-    if record["fault"] or vehicle.stalled or vehicle.has_refused(now):
+    if track["fault"] or vehicle.stalled or vehicle.has_refused(now):
         return Activity.STALLED
     if paused:
         return Activity.PAUSED
-    if (record["parked"] or record["acting"]) and not len(vehicle.points):
+    if (vehicle.parked or vehicle.acting) and not len(vehicle.points):
         return Activity.PARKED
-    if vehicle.problem or vehicle.crowded:
+    if hindrance(vehicle):
         return Activity.HELD
     return Activity.STALLED if vehicle.is_stuck(now) else Activity.MAKING_WAY
 
 
 def trouble(floor: Floor, vehicle: Unscheduled, now: float) -> str:
     """What is wrong with the vehicle itself, if anything."""
-    found, record = activity(vehicle, now, False), vehicle.record
+    found, track = activity(vehicle, now, False), vehicle.track
     if found == Activity.SILENT:
-        if record["lag"] > SILENT_AFTER:
-            return f"reports poses that are {record['lag']:.0f} s old; its grant stays reserved"
+        if track["lag"] > SILENT_AFTER:
+            return f"reports poses that are {track['lag']:.0f} s old; its grant stays reserved"
         return "does not report; all that it was granted stays reserved"
-    if record["level"] < 0:
+    if track["level"] < 0:
         return "reports a level or a map that this map lacks"
     if vehicle.doubt:
         by_itself = "" if vehicle.doubt.needs_operator else "it comes back or "
         return (
-            f"its pose has jumped to ({record['x']:.1f}, {record['y']:.1f})"
+            f"its pose has jumped to ({track['x']:.1f}, {track['y']:.1f})"
             f"{_distance_from_lanes(floor, vehicle)}; both places stay blocked until {by_itself}"
             "an operator confirms the new one"
         )
@@ -62,7 +63,10 @@ def trouble(floor: Floor, vehicle: Unscheduled, now: float) -> str:
 
 def hindrance(vehicle: Unscheduled) -> str:
     """What else keeps it from driving."""
-    return vehicle.problem or ("something is too close to its way" if vehicle.crowded else "")
+    if vehicle.account["halts"] & WAY_CLOSED:
+        return "is told to stand, since it cannot give back a grant that leads where it may not go"
+    crowded = vehicle.account["halts"] & CROWDED
+    return vehicle.problem or ("something is too close to its way" if crowded else "")
 
 
 def remedy(vehicle: Unscheduled, now: float) -> tuple[str, str] | None:
@@ -70,6 +74,8 @@ def remedy(vehicle: Unscheduled, now: float) -> tuple[str, str] | None:
     found = activity(vehicle, now, False)
     if vehicle.doubt and found == Activity.ALARM:
         return "Look where it is. Confirm the new pose if that is true, or correct it.", "confirm"
+    if vehicle.account["halts"] & WAY_CLOSED and found == Activity.HELD:
+        return "Open its way again, or confirm that it stands and has dropped its path.", "confirm"
     if vehicle.problem == ASKEW:
         return "Line it up with its lane by hand, or take it off the floor.", "remove"
     return _REMEDIES.get(Activity.ALARM if vehicle.problem == OFF_THE_LANES else found)
@@ -78,7 +84,7 @@ def remedy(vehicle: Unscheduled, now: float) -> tuple[str, str] | None:
 def _why_stalled(vehicle: Unscheduled, now: float) -> str:
     if vehicle.has_refused(now):
         return "has refused its authority"
-    return "reports a fault" if vehicle.record["fault"] else "has authority but does not move"
+    return "reports a fault" if vehicle.track["fault"] else "has authority but does not move"
 
 
 def _distance_from_lanes(floor: Floor, vehicle: Unscheduled) -> str:

@@ -204,7 +204,7 @@ class Errands:
         start, found = self._floor.cells[[goals.start(v)]], dict[int, float]()
         charging = [w for w in self.errands if w in self._actions]
         for vertex in np.array(vertices, int)[np.argsort(away, kind="stable")].tolist():
-            time = self._travel.times(v, start, vertex, vehicle["loaded"], goals.closed)[0]
+            time = self._travel.times(v, start, vertex, self._fleet.loaded[v], goals.closed)[0]
             if time < math.inf and not goals.is_occupied(vertex, v, charging):
                 found[vertex] = time
             if len(found) == _NEAREST:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from agv_coord.control.stretch import points_of
+from agv_coord.grants.stretch import points_of
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.snapshot import Snapshot, step_bounds
 from agv_coord.protocol.vehicles import POINT, padded

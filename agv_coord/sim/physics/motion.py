@@ -48,7 +48,7 @@ def fill_reports(vehicles: np.ndarray, reports: np.ndarray) -> None:
             report.received, report.refused = max(state.reached, state.received), state.refused
         report.x, report.y = state.x + state.error_x, state.y + state.error_y
         report.heading, report.level = state.heading, state.level
-        report.speed, report.fault = state.speed, state.fault
+        report.speed, report.fault, report.pose_time = state.speed, state.fault, state.pose_time
         report.action, report.action_state = state.action, state.action_state
         report.cargo, report.power, report.battery = state.cargo, state.power, state.battery
 
@@ -212,6 +212,7 @@ def step(vehicles: np.ndarray, paths: np.ndarray, dt: float, poses: np.ndarray) 
     for v in range(len(vehicles)):
         state = vehicles[v]
         pose = state.x, state.y, state.heading
+        state.pose_time += dt
         if state.stalled or state.fault:
             state.speed = 0.0
         elif dt > 0:

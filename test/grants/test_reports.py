@@ -65,10 +65,20 @@ def test_a_jump_along_or_across_the_lane_stops_the_vehicle_and_ends_no_task(by):
     assert run.status(1).needs_confirmation and run.xy(1)[0] < 7.5
 
 
-def test_reports_that_bunch_up_are_no_jump():
+@pytest.mark.parametrize("says", [{}, {"pose_time": 0.0}], ids=["timed", "untimed"])
+def test_reports_that_bunch_up_are_no_jump(says):
     radio, spec = Radio(loss=0.5, delay=1.5), VehicleSpec("", speed=3.0)
-    summary = Run(scenario(LINE, "A C A C A C", spec=spec, radio=radio)).finish()
+    run = Run(scenario(LINE, "A C A C A C", spec=spec, radio=radio))
+    altered(run, **says)
+    summary = run.finish()
     assert (summary["tasks_undone"], summary["counts"]["alarms"]) == (0, 0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_on_an_irregular_link_a_small_jump_is_seen_by_the_poses_own_times(seed):
+    spec, jump = VehicleSpec("", vertex_stops=True), event(5, "misplace", "1", point=(0.6, 0))
+    run = Run(scenario(LINE, "A C", spec=spec, radio=Radio(delay=0.2), events=(jump,)), seed=seed)
+    assert run.until(7).status(1).needs_confirmation
 
 
 @pytest.mark.parametrize(("level", "reason"), [(2, "has jumped"), (-1, "this map lacks")])

@@ -6,18 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.control.stretch import Pose
+from agv_coord.grants.stretch import Pose
 from agv_coord.lanes.area import Area, poses_along
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import project
 
 _SAMPLE = 0.05  # m between the poses that are checked
 _NEARER = 0.005  # m by which a distance may dip, for rounding
-
-
-class Neighbour(NamedTuple):
-    areas: list[Area]  # where it may be
-    moving: bool
 
 
 class Drive(NamedTuple):
@@ -44,18 +39,7 @@ class Drive(NamedTuple):
                     yield self.floor.area(self.v, pose, level, self.loaded)
 
 
-def keeps_apart(drive: Drive, neighbours: list[Neighbour]) -> bool:
-    """Whether a drive stays clear of each neighbour, or else only moves away while that stands."""
-    if not neighbours:
-        return True
-    swept = drive.area()
-    close = [(n, area) for n in neighbours for area in n.areas if not swept.clears(area)]
-    if any(neighbour.moving for neighbour, _ in close):
-        return False
-    return all(_moves_away(drive, area) for _, area in close)
-
-
-def _moves_away(drive: Drive, other: Area) -> bool:
+def moves_away(drive: Drive, other: Area) -> bool:
     most_air = most_distance = -math.inf
     for body in drive.samples():
         air = min(body.gap(other), (body.margin + other.margin) / 2)

@@ -5,6 +5,7 @@ from runs import CROSS, LINE, Run, event, scenario
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.errors import RequestError
 from agv_coord.lanes.vehicle import VehicleSpec
+from grants.test_reports import altered
 
 LONG_GRANTS = VehicleSpec("", vertex_stops=True)
 
@@ -75,11 +76,47 @@ def test_only_a_pose_that_is_in_doubt_and_still_reported_can_be_confirmed():
             run.controller.confirm(name, 6.0)
 
 
-def test_a_vehicle_that_is_seen_to_drive_off_its_lane_needs_no_confirmation():
-    run = Run(scenario(LINE, "B", tasks=[(5.0, Task("t", (Stop("C"),)))]))
+def creep(run, steps, by, **says):
+    """Its reported pose drifts by so much in each tick, while it truly stands."""
+    altered(run, **says)
+    for step in range(1, steps + 1):
+        run.world.fleet.misplace(0, (by[0] * step, by[1] * step))
+        run.until(run.world.now + 0.1)
+
+
+@pytest.mark.parametrize("says", [{}, {"speed": 0.1}, {"fault": True}], ids=str)
+@pytest.mark.parametrize("by", [(0, 0.01), (0.01, 0)])
+def test_a_standing_vehicle_whose_pose_creeps_away_keeps_its_true_place(by, says):
+    run = Run(scenario(CROSS, "X", "W", tasks=[(45.0, Task("t", (Stop("E"),), "2"))])).until(1)
+    creep(run, 400, by, **says)
+    assert run.until(90).status(1).needs_confirmation and run.xy(2)[0] <= -1.2
+
+
+def test_one_that_is_told_to_stand_frees_nothing_by_creeping_along_its_grant():
+    run = Run(scenario(LINE, "A C", spec=LONG_GRANTS, events=(event(2, "pause"),))).until(3)
+    creep(run, 300, (0.01, 0))
+    assert run.status(1).needs_confirmation
+    run.controller.pause(False)
+    assert run.until(40).xy(1) == (2, 0)
+
+
+def test_a_pose_that_creeps_back_ends_the_doubt():
+    run = Run(scenario(LINE, "B", tasks=[(9.0, Task("t", (Stop("C"),)))])).until(1)
+    creep(run, 40, (0, 0.01))
+    for step in range(39, -1, -1):
+        assert step < 20 or run.status(1).needs_confirmation
+        run.world.fleet.misplace(0, (0, 0.01 * step))
+        run.until(run.world.now + 0.1)
+    assert run.finish()["tasks_done"] == 1
+
+
+def test_a_vehicle_that_is_driven_off_its_lane_by_hand_needs_no_confirmation():
+    run = Run(scenario(LINE, "B", tasks=[(5.0, Task("t", (Stop("C"),)))])).until(0.5)
+    altered(run, fault=True, speed=0.5)
     for step in range(1, 8):
         run.world.fleet.push(0, (10.0, 0.05 * step))
-        run.until(0.1 * step)
+        run.until(run.world.now + 0.1)
+    altered(run)
     summary = run.finish()
     assert (summary["tasks_done"], summary["counts"]["alarms"]) == (1, 1)
 
