@@ -4,18 +4,22 @@ import asyncio
 import base64
 import hashlib
 import re
-from collections.abc import Callable
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any, TypeVar
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO, Literal, TypeVar
 
 from fastapi import APIRouter, Depends, FastAPI, Header, Query, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, JSONResponse, Response
+from fastapi.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
 from fastapi.security import HTTPBearer
 
-from agv_coord.api import bodies, limits, metrics, schemas, streams
-from agv_coord.api.fleet import Fleet, Unanswered, UnknownTask, new_task_id
+from agv_coord.api import bodies, history, limits, metrics, schemas, streams
+from agv_coord.api.fleet import Fleet, Search, Unanswered, UnknownTask, new_task_id
 from agv_coord.api.guard import Refusal
 from agv_coord.api.picture import Picture
 from agv_coord.api.schemas import answers
@@ -32,8 +36,23 @@ Result = TypeVar("Result")
 
 _STATUSES = {UnknownTask: 404, TaskConflict: 409, StateChanged: 409, Unanswered: 503}
 _POSTING = (400, 408, 413, 415, 503)
+_SQLITE, _PIECE = "application/vnd.sqlite3", 2**20
 _TASKS, _COMMANDS = "/api/v1/tasks", "/api/v1/commands"
 ROLES = {_TASKS: Role.ORDER} | {f"{_COMMANDS}/{name}": c.role for name, c in COMMANDS.items()}
+
+
+def _search(
+    text: str = Query("", max_length=1000, description="A part of an id, a place or a label"),
+    vehicle: str = Query("", max_length=1000),
+    phase: Phase = Query(None),  # noqa: B008
+    since: str = Query("", description="Accepted then or later: seconds, or an ISO 8601 date"),
+    until: str = Query("", description="Accepted then or earlier"),
+    order: Literal["oldest", "newest"] = Query("oldest", description="Which come first"),
+) -> Search:
+    if "\0" in text + vehicle:  # at which a ROS message would cut it off
+        raise Refusal(400, "no task has a null character in it")
+    times = history.read_time("since", since), history.read_time("until", until)
+    return Search(text, vehicle, phase.value if phase else "", *times, order == "newest")
 
 
 class Api:
@@ -43,6 +62,7 @@ class Api:
         self._fleet, self._picture = fleet, picture
         self.metrics, self.streams = metrics.Metrics(picture), streams.Streams(picture)
         self._workers, self._waiting = ThreadPoolExecutor(limits.AT_ONCE), 0
+        self._backing_up = threading.Lock()
         # FastAPI's own pages would run scripts from the internet with the operator's rights.
         self.app = FastAPI(title="agv_coord", version="1", docs_url=None, redoc_url=None)
         self.app.router.redirect_slashes = False
@@ -72,16 +92,34 @@ class Api:
 
     async def tasks(
         self,
-        phase: Phase = Query(None),  # noqa: B008
-        after: int = Query(0, ge=0, description="`next` of the page before"),
+        search: Search = Depends(_search),  # noqa: B008
+        after: int = Query(0, ge=0, lt=2**63, description="`next` of the page before"),
         limit: int = Query(100, ge=1, le=limits.PAGE),
     ) -> Response:
-        """The open tasks and the last 10,000 that have ended, a page at a time."""
-        self._picture.require_controller()
-        with self._picture.lock:
-            return JSONResponse(
-                self._picture.tasks.page(phase.value if phase else "", after, limit)
-            )
+        """Open and ended tasks in the order of their acceptance, a page at a time."""
+        page = await self._ask(self._fleet.search, search._replace(after=after, limit=limit))
+        return JSONResponse(page)
+
+    async def export(self, search: Search = Depends(_search)) -> Response:  # noqa: B008
+        """All the tasks that a search finds, as CSV."""
+        pages = history.pages(self._fleet, search)
+        first = await self._ask(next, pages)  # so that a refusal still gets its status
+        text = chain("\ufeff", history.csv_text(chain([first], pages)))
+        headers = {"Content-Disposition": 'attachment; filename="tasks.csv"'}
+        return StreamingResponse(text, headers=headers, media_type="text/csv")
+
+    def backup(self) -> Response:
+        """The journal as one file, on which a controller can start."""
+        if not self._backing_up.acquire(blocking=False):
+            raise Refusal(429, "a backup is being made already")
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                self._fleet.backup(path := Path(folder, "backup"))
+                size, file = path.stat().st_size, path.open("rb")  # which outlasts its folder
+        finally:
+            self._backing_up.release()
+        headers = {"Content-Length": str(size)}
+        return StreamingResponse(_pieces(file), headers=headers, media_type=_SQLITE)
 
     async def task(self, id: str) -> Response:
         """One task, also after it has ended."""
@@ -178,6 +216,7 @@ class Api:
         for path, endpoint, responses in (
             ("/api/v1/status", self.status, answers(schemas.STATUS, 503)),
             ("/api/v1/tasks", self.tasks, answers(schemas.TASK_PAGE, 400, 503)),
+            (f"{_TASKS}.csv", self.export, answers(schemas.TEXT, 400, 503, media_type="text/csv")),
             ("/api/v1/tasks/{id:path}", self.task, answers(schemas.TASK, 404, 503)),
             ("/api/v1/events", self.events, events),
             ("/api/v1/live", self.live, events),
@@ -188,6 +227,8 @@ class Api:
             ("/metrics", self.prometheus, answers(schemas.TEXT, media_type="text/plain")),
         ):
             _add(router, "GET", path, endpoint, endpoint.__name__, responses)
+        copy = answers(schemas.TEXT | {"format": "binary"}, *_POSTING, media_type=_SQLITE)
+        _add(router, "POST", "/api/v1/backup", self.backup, "backup", copy)
         stored = answers(schemas.TASK, 409, *_POSTING)
         stored |= {
             200: stored[200] | {"description": "The same task was stored before"},
@@ -214,6 +255,12 @@ def _add(
 ) -> None:
     named: dict[str, Any] = {"name": name, "operation_id": name, "response_class": Response}
     router.add_api_route(path, endpoint, methods=[method], responses=responses, **named, **more)
+
+
+def _pieces(file: BinaryIO) -> Iterator[bytes]:
+    with file:
+        while piece := file.read(_PIECE):
+            yield piece
 
 
 async def _refuse(_: Request, error: Exception) -> Response:

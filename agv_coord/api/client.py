@@ -1,17 +1,22 @@
 """A fleet behind its HTTP API. This needs only the standard library."""
 
 import json
+import shutil
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from urllib.parse import quote, urlsplit
+from pathlib import Path
+from typing import BinaryIO
+from urllib.parse import quote, urlencode, urlsplit
 
 from agv_coord.api.data import task_document
-from agv_coord.api.fleet import Data, Unanswered, UnknownTask
+from agv_coord.api.fleet import Data, Search, Unanswered, UnknownTask
 from agv_coord.api.users import client_token
 from agv_coord.control.commands.log import Sender
+from agv_coord.control.storage.backup import Draft, doubts_in
 from agv_coord.control.tasks import Task
 from agv_coord.errors import InputError, RequestError, StateChanged, TaskConflict
 
 _CONNECTIONS: dict[str, type[HTTPConnection]] = {"http": HTTPConnection, "https": HTTPSConnection}
+_BACKUP_TIME = 600.0  # s in which the server copies and checks a large journal
 _ERRORS = {404: UnknownTask, 429: Unanswered, 503: Unanswered}
 
 
@@ -41,6 +46,19 @@ class HttpFleet:
     def task(self, task_id: str) -> Data:
         return self._ask(f"tasks/{quote(task_id, safe='')}")[0]
 
+    def search(self, search: Search) -> Data:
+        query = {name: value for name, value in search._asdict().items() if value}
+        query["order"] = "newest" if query.pop("newest_first", False) else "oldest"
+        return self._ask(f"tasks?{urlencode(query)}")[0]
+
+    def backup(self, path: Path) -> list[str]:
+        with Draft(path) as draft:
+            with open(draft, "wb") as file:
+                status, refusal = self._exchange("backup", {}, file)
+            if status != 200:
+                self._read(status, refusal)
+            return doubts_in(draft)
+
     def commands(self, before: int, limit: int) -> list[Data]:
         return self._ask(f"commands?before={before}&limit={limit}")[0]["commands"]
 
@@ -56,6 +74,11 @@ class HttpFleet:
         self, path: str, body: Data | None = None, conflict: type[RequestError] = TaskConflict
     ) -> tuple[Data, int]:
         status, content = self._exchange(path, body)
+        return self._read(status, content, conflict), status
+
+    def _read(
+        self, status: int, content: bytes, conflict: type[RequestError] = RequestError
+    ) -> Data:
         try:
             answer = json.loads(content)
         except ValueError:
@@ -66,17 +89,24 @@ class HttpFleet:
         if status >= 300:
             hint = "; the command line takes it from AGV_COORD_TOKEN" if status == 401 else ""
             raise (_ERRORS | {409: conflict}).get(status, RequestError)(f"{answer['detail']}{hint}")
-        return answer, status
+        return answer
 
-    def _exchange(self, path: str, body: Data | None) -> tuple[int, bytes]:
+    def _exchange(
+        self, path: str, body: Data | None, file: BinaryIO | None = None
+    ) -> tuple[int, bytes]:
+        """With a `file`, a good answer goes there."""
         method, data = ("GET", None) if body is None else ("POST", json.dumps(body))
         connection, doubt = None, ""
         try:
             connection = self._kind(self._host, self._port, timeout=self._timeout)
             connection.connect()
-            doubt = "; it may yet act on the request" if data else ""
+            doubt = "; it may yet act on the request" if data and not file else ""
+            if file:
+                connection.sock.settimeout(max(self._timeout, _BACKUP_TIME))
             connection.request(method, self._base + path, data, self._headers)
             response = connection.getresponse()
+            if file and response.status == 200:
+                shutil.copyfileobj(response, file)
             return response.status, response.read()
         except (OSError, HTTPException, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error

@@ -1,7 +1,8 @@
 """A running fleet as its operator sees it, whether over ROS or over HTTP."""
 
 import uuid
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
 
 from agv_coord.control.commands.log import Sender
 from agv_coord.control.tasks import Task
@@ -18,12 +19,31 @@ class Unanswered(RequestError):
     """The fleet gave no answer. The message says whether it may yet act on the request."""
 
 
+class Search(NamedTuple):
+    """Tasks to look for, open or ended. Each field that is given must match."""
+
+    text: str = ""  # a part of an id, a place or a label, in any letter case
+    vehicle: str = ""
+    phase: str = ""
+    since: float = 0.0  # times of acceptance, on the fleet's clock; both ends count
+    until: float = 0.0
+    newest_first: bool = False
+    after: int = 0  # `next` of the page before
+    limit: int = 100
+
+
 class Fleet(Protocol):
     """Each method raises RequestError if the fleet refuses or does not answer."""
 
     def status(self) -> Data: ...
 
     def task(self, task_id: str) -> Data: ...
+
+    def search(self, search: Search) -> Data:
+        """A page of `tasks`, and `next`, which is None after the last."""
+
+    def backup(self, path: Path) -> list[str]:
+        """Copy the journal into one file. Returns what damage may have cost it."""
 
     def commands(self, before: int, limit: int) -> list[Data]:
         """Those that were given, newest first. With `before`, only those with a lower number."""

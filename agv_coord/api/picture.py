@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -44,8 +44,9 @@ class Layout:
 class Picture:
     """Hold `lock` while using its parts directly."""
 
-    def __init__(self, users: Users | None = None) -> None:
-        self._users = users
+    def __init__(self, users: Users | None = None, fault: Callable[[], str] = str) -> None:
+        """`fault` tells why the controller has given up, if it says so."""
+        self._users, self._fault = users, fault
         self.lock = threading.RLock()
         self.changes, self.figures = Changes(), Figures()
         self.tasks = Tasks(self.changes, self.figures)
@@ -86,7 +87,7 @@ class Picture:
     def _why_stale(self) -> str:
         if self._layout is None:
             return "the map server is not heard, and without it neither is the traffic controller"
-        return "the traffic controller is not heard"
+        return self._fault() or "the traffic controller is not heard"
 
     def note_layout(self, layout: Layout) -> None:
         with self.lock:

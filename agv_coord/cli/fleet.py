@@ -12,10 +12,12 @@ from typing import Any
 from agv_coord.api.data import has_ended
 from agv_coord.api.fleet import Data, Fleet, Unanswered, UnknownTask, with_stop
 from agv_coord.cli import fleet_options as options
+from agv_coord.cli import fleet_records as records
 from agv_coord.cli.columns import printable
 from agv_coord.cli.fleet_status import commands_text, status_text, task_text
 from agv_coord.control.commands.command import TIMEOUT, Argument
 from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.storage.backup import back_up
 from agv_coord.errors import InputError
 from agv_coord.files import schema
 
@@ -39,6 +41,8 @@ def add_parser(subparsers: Any) -> None:
     task("task", type=options.text, help="its id")
     for waiting in (submit, task):
         waiting("--wait", action="store_true", help="until it ends; status 3 if it is cancelled")
+    records.add_search_options(add("tasks", records.search, "search the open and ended tasks"))
+    records.add_backup_options(add("backup", _backup, "copy the journal into one file"))
     log = add("log", _log, "show the last commands, who gave them and their results")
     log("--limit", type=options.reader(_LIMIT), default=20, metavar="N", help=_LIMIT.help)
     for name, command in COMMANDS.items():
@@ -76,6 +80,8 @@ def _add_argument(add: options.Add, argument: Argument) -> None:
 
 
 def _run(action: Action, args: argparse.Namespace) -> int:
+    if getattr(args, "journal", None):  # a backup that needs no fleet
+        return records.tell_backup(args.file, back_up(args.journal, args.file), args)
     with _connect(args) as fleet:
         return action(fleet, args)
 
@@ -107,6 +113,10 @@ def _status(fleet: Fleet, args: argparse.Namespace) -> int:
         except Unanswered as error:  # an old picture must not pass for the present
             _show(args, {"error": str(error)}, (clear or "\n") + printable(str(error)))
     return 0
+
+
+def _backup(fleet: Fleet, args: argparse.Namespace) -> int:
+    return records.tell_backup(args.file, fleet.backup(args.file), args)
 
 
 def _submit(fleet: Fleet, args: argparse.Namespace) -> int:

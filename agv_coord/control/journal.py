@@ -99,6 +99,9 @@ class Journal:
         if self.stuck:
             remedy = "End any controller that hangs, and check the disk. The log has everything."
             found.append(Trouble("fleet", "history", self.stuck, remedy))
+        if names := [*map(repr, self._writer.unsound.values())][:10]:
+            text = f"these records in the history are damaged, and left out: {', '.join(names)}"
+            found.append(Trouble("fleet", "records", text, "Check the disk, and take a backup."))
         if (free := room(self._file)) < _LITTLE_ROOM:
             text = f"the disk of {self.path} has under {math.ceil((free + 1) / 1e7) * 10} MB left"
             found.append(Trouble("fleet", "disk", text, "Make room, or the fleet will stop."))

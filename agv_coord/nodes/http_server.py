@@ -35,7 +35,8 @@ class HttpServer(CoordNode):
             "names", "", "Further host names of this server, with commas between"
         )
         access = read_access(address, names, self._log)
-        self._picture, self._fleet = Picture(access.users), OperatorClient(self)
+        self._fleet = OperatorClient(self)
+        self._picture = Picture(access.users, self._fleet.caller.fault)
         self._api = Api(self._fleet, self._picture)
         self._revision, self._list_due = 0, 0.0
         self._lister: threading.Thread | None = None

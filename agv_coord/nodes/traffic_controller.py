@@ -28,6 +28,7 @@ from agv_coord.nodes.controlling.claim import Claim
 from agv_coord.nodes.controlling.command_services import CommandServices
 from agv_coord.nodes.controlling.consultation import Consultation
 from agv_coord.nodes.controlling.health import Health
+from agv_coord.nodes.controlling.history import History
 from agv_coord.nodes.controlling.services import Services
 from agv_coord.nodes.controlling.task_log import TaskLog
 from agv_coord.nodes.conversion import convert
@@ -132,6 +133,7 @@ class TrafficController(SiteNode):
         self._consultation = Consultation(self, self._controller)
         self._task_log = TaskLog(self.get_logger().info, self._controller.task_states())
         Services(self, self._controller)
+        History(self, self._controller, self._journal)
         CommandServices(self, self._controller, self._journal)
         self.create_timer(_TICK, self._on_timer)
         self.create_timer(1.0, Health(self, self._controller).tell)

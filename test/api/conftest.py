@@ -73,6 +73,16 @@ class Desk:
         self.sender = sender
         return {"message": "so be it"}
 
+    def search(self, search):
+        self.searched, listed = search, enumerate(map(task_data, self.states.values()), 1)
+        found = [(n, t) for n, t in listed if n > search.after and search.phase in ("", t["phase"])]
+        last = found[search.limit - 1][0] if found[search.limit :] else None
+        return {"tasks": [task for _, task in found[: search.limit]], "next": last}
+
+    def backup(self, path):
+        path.write_bytes(b"no journal")
+        return []
+
     def commands(self, before, limit):
         return []
 

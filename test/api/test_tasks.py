@@ -23,7 +23,7 @@ def test_a_list_fills_in_what_was_missed_and_undoes_nothing_newer():
         )
         tasks.note_answer(task("moved on", "queued"))
         tasks.note(task("missed", "active"))
-    phases = {each["id"]: each["phase"] for each in tasks.page("", 0, 9)["tasks"]}
+    phases = {name: each["phase"] for name, each in (tasks.open | tasks.ended).items()}
     assert phases == {"missed": "done", "moved on": "active", "newer": "queued", "old": "done"}
     figures.note_state(FleetState(130.0))
     shown = figures.data()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from agv_coord.control.storage.database import VERSION, Database, Use, explained
 from agv_coord.control.storage.log import put_in_place, read_log
-from agv_coord.control.storage.replay import replay
+from agv_coord.control.storage.replay import Contents, replay
 from agv_coord.control.storage.rows import by_name, digest, make_row
 from agv_coord.control.storage.term import last_promise
 from agv_coord.errors import InputError, JournalError
@@ -21,7 +21,7 @@ def back_up(journal: Path, path: Path) -> list[str]:
     with closing(_source(journal)) as source, Draft(path) as draft:
         with explained(journal, "read"):
             promise, log = last_promise(journal), read_log(journal)
-        with explained(journal, f"write {path} from"):
+        with explained(path, "copy"):
             source.copy_to(draft)
             with closing(Database(draft)) as copy:
                 found = replay(copy, promise, log, thorough=True)
@@ -32,7 +32,16 @@ def back_up(journal: Path, path: Path) -> list[str]:
                     if found.needs_mending:
                         copy.mend(found.damaged)
                     copy.put(head, Use.BACKUP, (found.pending | doubts).values())
-    return found.doubts
+    return _doubts(found)
+
+
+def doubts_in(backup: Path) -> list[str]:
+    """Check a backup that has come from elsewhere. Returns what its journal may have lost."""
+    with closing(_source(backup)) as copy, explained(backup, "read"):
+        found = replay(copy, None, [], thorough=True)
+        if found.doubts:
+            raise JournalError(f"the backup was damaged on its way: {found.doubts[0]}")
+    return _doubts(found)
 
 
 def copy_live_rows(journal: Path, path: Path) -> None:
@@ -72,6 +81,10 @@ class Draft:
 
     def _failure(self, error: OSError) -> InputError:
         return InputError(f"{self._path}: cannot write the backup: {error.strerror}")
+
+
+def _doubts(found: Contents) -> list[str]:
+    return [*(key for kind, key in found.live if kind == "doubts"), *found.doubts]
 
 
 def _source(journal: Path) -> Database:

@@ -83,6 +83,7 @@ class Database:
         self.sql = sqlite3.connect(
             uri, patience, isolation_level=None, check_same_thread=False, uri=True
         )
+        self.unsound: dict[int, str] = {}  # the keys of damaged rows that searches leave out
         self.sql.text_factory = lambda text: text.decode(errors="replace")  # the checksum tells
 
     def close(self) -> None:
@@ -133,6 +134,7 @@ class Database:
         if query.keys is not None:
             source, given["keys"] = "rows", json.dumps(list(query.keys))
             terms = [f"number IN ({_NUMBERS_OF_KEYS})", "+number > :after AND +number < :before"]
+        terms += [f"number NOT IN ({', '.join(map(str, self.unsound))})"] * bool(self.unsound)
         terms += [term for name, term in _TERMS.items() if given[name] != getattr(Query, name)]
         found = self.sql.execute(
             f"SELECT number, {_FIELDS} FROM {source} WHERE {' AND '.join(terms)} AND "
@@ -141,7 +143,10 @@ class Database:
             given,
         )
         rows = [(fields[0], Row._make(fields[1:])) for fields in found]
-        return [Entry(number, row.key, row.time, self.value(row)) for number, row in rows]
+        if damaged := {number: row.key for number, row in rows if not row.sound}:
+            self.unsound = self.unsound | damaged
+            return self.search(kind, query)
+        return [Entry(number, row.key, row.time, json.loads(row.value)) for number, row in rows]
 
     def value(self, row: Row) -> Any:
         if not row.sound:

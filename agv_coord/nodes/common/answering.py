@@ -13,7 +13,7 @@ from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode
 
 T = TypeVar("T")
-Fill = Callable[[T, Any], None]  # takes what was found, and the response
+Fill = Callable[[Any, T, Any], None]  # takes the request, what was found, and the response
 Act = Callable[[Any, Any], object]  # takes the request, and may fill in the response
 _REMEMBERED = 256  # answers of one service
 
@@ -51,7 +51,7 @@ def offer_query(
             finished.add_done_callback(lambda _: None)  # which wakes the executor
             work.add_done_callback(finished.set_result)
             await finished
-            fill(work.result(), response)
+            fill(request, work.result(), response)
             response.success = True
         except RequestError as error:
             response.message = str(error)

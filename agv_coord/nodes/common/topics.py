@@ -30,6 +30,7 @@ from agv_coord.srv import (
     ListTasks,
     Reload,
     RemoveVehicle,
+    SearchTasks,
     SetLane,
     SetObstacle,
     SubmitTask,
@@ -85,10 +86,12 @@ COMMAND_TASK = Service("command_task", CommandTask)
 COMMAND_VEHICLE = Service("command_vehicle", CommandVehicle)
 SET_OBSTACLE = Service("set_obstacle", SetObstacle)
 GIVE_COMMAND = Service("give_command", GiveCommand)
+SEARCH_TASKS = Service("search_tasks", SearchTasks)
 LIST_COMMANDS = Service("list_commands", ListCommands)
 RELOAD = Service("reload", Reload)
 
 TASK_PAGE = 200  # tasks to list at a time; the controller grants nothing while it writes them
+SEARCH_PAGE = 50  # the same for a search, of which there may be many
 
 # Those that our own clients call.
-SERVICES = (SUBMIT_TASK, LIST_TASKS, GET_TASK, GIVE_COMMAND, LIST_COMMANDS, RELOAD)
+SERVICES = (SUBMIT_TASK, LIST_TASKS, SEARCH_TASKS, GET_TASK, GIVE_COMMAND, LIST_COMMANDS, RELOAD)

@@ -26,7 +26,7 @@ _KIND = "commands"  # of their rows in the journal
 _MOST_LISTED = 1000
 
 
-def _fill_list(entries: list[Entry], response: Any) -> None:
+def _fill_list(_: Any, entries: list[Entry], response: Any) -> None:
     response.commands = [
         json.dumps({"number": e.number, "time": e.time} | e.value) for e in entries
     ]

@@ -12,6 +12,7 @@ from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode
 
 _REPEAT = 1.0  # s; an answer is lost if the controller has not yet discovered this node
+_BELIEVED = 3.0  # s for a fault, which the controller repeats each second
 _POLL = 0.02  # s
 
 
@@ -22,6 +23,13 @@ class Caller:
         self._node, self._lock = node, threading.Lock()
         self._clients = {service.name: node.client(service) for service in topics.SERVICES}
         self._closed = False
+        self._fault = "", 0.0  # and until when it is believed
+        node.subscribe(topics.DIAGNOSTICS, self._on_diagnostics)
+
+    def fault(self) -> str:
+        """Why the controller has given up control, if it says so."""
+        text, until = self._fault
+        return text if time.monotonic() < until else ""
 
     def close(self) -> None:
         """Calls that are under way fail, and no longer touch the node."""
@@ -59,6 +67,12 @@ class Caller:
             time.sleep(_POLL)
         return found
 
+    def _on_diagnostics(self, message: Any) -> None:
+        for part in message.status:
+            if part.name.endswith(": journal") and part.hardware_id == self._node.get_namespace():
+                text = f"the traffic controller has stopped granting: {part.message}"
+                self._fault = text, time.monotonic() + _BELIEVED
+
     def _absence(self, service: topics.Service) -> str:
         """Why a service is not offered, judged by the nodes that run."""
         if self._closed:
@@ -74,5 +88,7 @@ class Caller:
         return f"{offering} is {'still starting' if offering in running else 'not running'}"
 
     def _unanswered(self, timeout: float, hint: str) -> Unanswered:
+        if fault := self.fault():
+            return Unanswered(fault)
         where = "" if self._closed else f" under {self._node.get_namespace()}"
         return Unanswered(f"no fleet answered{where} within {timeout:g} s: {hint}")

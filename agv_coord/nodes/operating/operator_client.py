@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -17,15 +18,17 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.validate_namespace import validate_namespace
 
 from agv_coord.api.data import status_data, task_data
-from agv_coord.api.fleet import Data, Unanswered, UnknownTask, with_stop
+from agv_coord.api.fleet import Data, Search, Unanswered, UnknownTask, with_stop
 from agv_coord.control.commands.command import TIMEOUT
 from agv_coord.control.commands.log import Sender
 from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.storage.backup import back_up
 from agv_coord.control.tasks import Task
 from agv_coord.errors import InputError, RequestError, StateChanged, TaskConflict
 from agv_coord.lanes.formats import native
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode, belongs
+from agv_coord.nodes.controlling.claim import journal_of
 from agv_coord.nodes.conversion.convert import read_task_state, task_message
 from agv_coord.nodes.conversion.site import revision
 from agv_coord.nodes.conversion.status import read_status
@@ -75,10 +78,7 @@ class OperatorClient:
     def status(self) -> Data:
         # First, since a controller that hangs still has a status on show.
         listed = self._call(topics.LIST_TASKS, foremost=True)
-        for topic in (topics.SITE, topics.STATUS):
-            if topic.name not in self._latest:
-                self._latest[topic.name] = None
-                self._node.subscribe(topic, partial(self._latest.__setitem__, topic.name))
+        self._listen(topics.SITE, topics.STATUS)
         site, status = self.caller.wait(self._site_and_status, self._patience(TIMEOUT), self._lack)
         state = read_status(status, native.loads(site.map))
         return status_data(state, map(_task_data, listed.tasks), listed.total)
@@ -100,6 +100,30 @@ class OperatorClient:
             if not (cursor := page.next):
                 return tasks
 
+    def search(self, search: Search) -> Data:
+        tasks: list[Data] = []
+        while True:
+            page = self._call(topics.SEARCH_TASKS, **search._asdict())
+            tasks += map(_task_data, page.tasks)
+            search = search._replace(after=page.next, limit=search.limit - len(page.tasks))
+            if not (page.next and search.limit):
+                return {"tasks": tasks, "next": page.next or None}
+
+    def backup(self, path: Path) -> list[str]:
+        """It reads the journal's files itself, so the controller has no work with it."""
+        self._listen(topics.CONTROLLER)
+        claim = self.caller.wait(
+            lambda: self._latest[topics.CONTROLLER.name],
+            self._patience(TIMEOUT),
+            lambda: "no controller is heard. To copy the journal of a stopped one, give --journal",
+        )
+        if not (journal := journal_of(claim.data)):
+            raise RequestError(
+                "the controller's journal cannot be seen from here: take the backup on its host, "
+                "or through an HTTP server that runs there"
+            )
+        return back_up(journal, path)
+
     def task(self, task_id: str) -> Data:
         return _task_data(self._call(topics.GET_TASK, refusal=UnknownTask, id=task_id).state)
 
@@ -117,6 +141,12 @@ class OperatorClient:
         answer = call(topics.GIVE_COMMAND, name=name, arguments=json.dumps(arguments))
         task = _task_data(answer.state) if answer.state.task.id else {}
         return task | json.loads(answer.data) | {"message": answer.message}
+
+    def _listen(self, *wanted: topics.Topic) -> None:
+        for topic in wanted:
+            if topic.name not in self._latest:
+                self._latest[topic.name] = None
+                self._node.subscribe(topic, partial(self._latest.__setitem__, topic.name))
 
     def _site_and_status(self) -> tuple[Any, Any] | None:
         site, status = self._latest[topics.SITE.name], self._latest[topics.STATUS.name]
