@@ -18,6 +18,7 @@ from agv_coord.errors import JournalBusy
 HUNG = 1.5  # s without a sign of life, after which a standby takes over
 _HUNG_AT_START = 30.0  # s, for a controller that is still reading the journal
 _LONGEST_GAP = 0.25  # s; a standby that looks less often has been held up itself
+_ROOM = 262_144  # bytes that must be free, or a controller would give up as soon as it began
 _SIZE = 160  # bytes of a term file, so that each write covers the last
 
 
@@ -55,6 +56,8 @@ class Term:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             if max(numbered(journal, "term")) != self.number:
                 raise BlockingIOError
+            os.posix_fallocate(self._file.fileno(), 0, _ROOM)
+            self._file.truncate(0)
             self.note(last_promise(journal))
             for path in older.values():  # in rising order, which `check` relies on
                 path.unlink(missing_ok=True)
