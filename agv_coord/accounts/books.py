@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from agv_coord.accounts.meter import MINUTE, Meter
 from agv_coord.accounts.totals import Data, Totals
@@ -22,23 +22,25 @@ _OUTAGE = 5.0  # s between two ticks
 
 
 class Books:
-    """A crash loses a few seconds of the vehicles' time, and no task."""
+    """A crash loses a few seconds of the vehicles' time, and no task that a vehicle ended."""
 
     def __init__(self, controller: Controller, journal: Journal, now: float) -> None:
         self._controller, self._journal, self._stored = controller, journal, now
         self._meter = Meter(_OUTAGE)
-        # When the books began, when the last task that they count ended, and which ended then.
-        self._mark = journal.setting(_KIND, {"first": now, "ended": now, "tasks": []})
-        ended, counted = self._mark["ended"], set(self._mark["tasks"])
-        self._note(
-            state
-            for state in controller.task_states()
-            if not state.phase.ended or (state.ended >= ended and state.task.id not in counted)
-        )
+        kept = journal.setting(_KIND, {"first": now, "minutes": []})
+        self._first = kept["first"]
+        self._meter.minutes |= {start: Totals.from_stored(data) for start, data in kept["minutes"]}
+        self.note([state for state in controller.task_states() if not state.phase.ended])
         self.store(now)
 
-    def tick(self, changes: Iterable[TaskState], now: float) -> None:
-        self._note(changes)
+    def note(self, changes: Sequence[TaskState]) -> None:
+        """Call it in the transaction that stores these, so that both are kept or neither."""
+        for state in changes:
+            self._meter.note(state)
+        if any(state.phase.ended for state in changes):
+            self._keep_minutes()
+
+    def tick(self, now: float) -> None:
         self._meter.sample(self._controller, now)
         if abs(now - self._stored) >= _STORED_EVERY:
             self.store(now)
@@ -56,23 +58,22 @@ class Books:
                 self._journal.store(
                     _KIND, _key(span, start), totals.stored(), time=start, ended=now
                 )
-            self._journal.store_setting(_KIND, self._mark)
-        self._meter.minutes.clear()
+            self._meter.minutes.clear()
+            self._keep_minutes()
         self._stored = now
 
-    def report(self, now: float, since: float | None = None, until: float | None = None) -> Data:
-        """Of the last day, unless told otherwise. A time below 0 counts back from now.
+    def report(self, now: float, since: float = 0.0, until: float = 0.0) -> Data:
+        """A time below 0 counts back from now, and an `until` of 0 is now.
 
         The ends are widened to whole minutes, and further back than two days to quarter hours.
         """
-        since, until = -_DAY if since is None else since, now if until is None else until
-        since, until = (now + end if end < 0 else end for end in (since, until))
-        if not since <= min(until, now):
+        since, until = (now + end if end < 0 else end for end in (since, until or now))
+        if not (since <= until and since <= now):
             raise RequestError("a report cannot begin after its end, or in the future")
         self._meter.sample(self._controller, now, last=True)
         self.store(now)
-        until = min(until, now)
-        since = min(until, max(since, self._mark["first"], until - _LONGEST))
+        until = min(max(until, 0.0), now)
+        since = min(until, max(since, self._first, until - _LONGEST))
         first, last = (MINUTE if now - end < _MINUTES_KEPT else _QUARTER for end in (since, until))
         start = math.floor(since / first) * first
         end = math.ceil((until + 1e-6 * (until == now)) / last) * last
@@ -88,13 +89,10 @@ class Books:
         hours = round(whole.sums["seconds"] / _HOUR, 5)
         return period | {"hours": hours, **whole.figures(), "timeline": timeline}
 
-    def _note(self, states: Iterable[TaskState]) -> None:
-        for state in states:
-            self._meter.note(state)
-            if state.phase.ended and state.ended > self._mark["ended"]:
-                self._mark |= {"ended": state.ended, "tasks": []}
-            if state.phase.ended and state.ended == self._mark["ended"]:
-                self._mark["tasks"].append(state.task.id)
+    def _keep_minutes(self) -> None:
+        """What the rows lack. It is small, and so can be stored while a grant waits."""
+        minutes = [(start, totals.stored()) for start, totals in self._meter.minutes.items()]
+        self._journal.store_setting(_KIND, {"first": self._first, "minutes": minutes})
 
     def _read(self, span: int, start: int) -> Totals:
         try:

@@ -18,7 +18,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
 from fastapi.security import HTTPBearer
 
-from agv_coord.api import bodies, history, limits, metrics, schemas, streams
+from agv_coord.api import bodies, history, limits, metrics, period, schemas, streams
 from agv_coord.api.fleet import Fleet, Search, Unanswered, UnknownTask, new_task_id
 from agv_coord.api.guard import Refusal
 from agv_coord.api.picture import Picture
@@ -29,7 +29,9 @@ from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase
 from agv_coord.errors import CoordError, StateChanged, TaskConflict
 from agv_coord.files import schema
+from agv_coord.report import document
 from agv_coord.report.live import live_page
+from agv_coord.report.shift_page import shift_page
 from agv_coord.report.site_data import site_data
 
 Result = TypeVar("Result")
@@ -53,6 +55,13 @@ def _search(
         raise Refusal(400, "no task has a null character in it")
     times = history.read_time("since", since), history.read_time("until", until)
     return Search(text, vehicle, phase.value if phase else "", *times, order == "newest")
+
+
+def _period(
+    since: str = Query(period.USUAL, description=period.FORMS.capitalize()),
+    until: str = Query("", description="Likewise; by default now"),
+) -> tuple[float, float]:
+    return period.read_moment("since", since), period.read_moment("until", until)
 
 
 class Api:
@@ -107,6 +116,16 @@ class Api:
         text = chain("\ufeff", history.csv_text(chain([first], pages)))
         headers = {"Content-Disposition": 'attachment; filename="tasks.csv"'}
         return StreamingResponse(text, headers=headers, media_type="text/csv")
+
+    async def report(self, ends: tuple[float, float] = Depends(_period)) -> Response:
+        """What `agv-coord fleet report --json` prints."""
+        return JSONResponse(await self._ask(self._fleet.report, *ends))
+
+    async def report_page(self, ends: tuple[float, float] = Depends(_period)) -> Response:
+        """The same report as one page."""
+        report = await self._ask(self._fleet.report, *ends)
+        page = await asyncio.to_thread(shift_page, report, self._picture.layout.lane_map)
+        return HTMLResponse(page, headers={"Content-Security-Policy": document.POLICY})
 
     def backup(self) -> Response:
         """The journal as one file, on which a controller can start."""
@@ -213,11 +232,14 @@ class Api:
         # The guard checks the token. This only puts it into the description.
         router = APIRouter(dependencies=[Depends(HTTPBearer(auto_error=False))])
         events = answers(schemas.TEXT, media_type=streams.MEDIA_TYPE)
+        page = answers(schemas.TEXT, 400, 503, media_type="text/html")
         for path, endpoint, responses in (
             ("/api/v1/status", self.status, answers(schemas.STATUS, 503)),
             ("/api/v1/tasks", self.tasks, answers(schemas.TASK_PAGE, 400, 503)),
             (f"{_TASKS}.csv", self.export, answers(schemas.TEXT, 400, 503, media_type="text/csv")),
             ("/api/v1/tasks/{id:path}", self.task, answers(schemas.TASK, 404, 503)),
+            ("/api/v1/report", self.report, answers(schemas.REPORT, 400, 503)),
+            ("/api/v1/report.html", self.report_page, page),
             ("/api/v1/events", self.events, events),
             ("/api/v1/live", self.live, events),
             ("/api/v1/site", self.site, answers(schemas.record({"revision": schemas.TEXT}), 503)),
@@ -288,7 +310,8 @@ def _page_and_policy() -> tuple[str, str]:
         return " ".join(f"'sha256-{digest.decode()}'" for digest in digests) or "'none'"
 
     policy = (
-        f"default-src 'none'; script-src {own('script')}; style-src {own('style')}; "
+        f"default-src 'none'; script-src {own('script')}; "
+        f"style-src {own('style')} '{document.STYLE_HASH}'; "
         "img-src data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
         "frame-ancestors 'none'"
     )

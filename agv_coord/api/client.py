@@ -9,6 +9,7 @@ from urllib.parse import quote, urlencode, urlsplit
 
 from agv_coord.api.data import task_document
 from agv_coord.api.fleet import Data, Search, Unanswered, UnknownTask
+from agv_coord.api.period import moment_text
 from agv_coord.api.users import client_token
 from agv_coord.control.commands.log import Sender
 from agv_coord.control.storage.backup import Draft, doubts_in
@@ -50,6 +51,15 @@ class HttpFleet:
         query = {name: value for name, value in search._asdict().items() if value}
         query["order"] = "newest" if query.pop("newest_first", False) else "oldest"
         return self._ask(f"tasks?{urlencode(query)}")[0]
+
+    def report(self, since: float, until: float) -> Data:
+        return self._ask(f"report?{_period(since, until)}")[0]
+
+    def report_page(self, since: float, until: float) -> str:
+        status, content = self._exchange(f"report.html?{_period(since, until)}", None)
+        if status != 200:
+            self._read(status, content)
+        return content.decode(errors="replace")
 
     def backup(self, path: Path) -> list[str]:
         with Draft(path) as draft:
@@ -114,3 +124,7 @@ class HttpFleet:
         finally:
             if connection:
                 connection.close()
+
+
+def _period(since: float, until: float) -> str:
+    return urlencode({"since": moment_text(since), "until": moment_text(until)})

@@ -42,6 +42,12 @@ class Fleet(Protocol):
     def search(self, search: Search) -> Data:
         """A page of `tasks`, and `next`, which is None after the last."""
 
+    def report(self, since: float, until: float) -> Data:
+        """How the fleet has done. A time below 0 counts back from now. An `until` of 0 is now."""
+
+    def report_page(self, since: float, until: float) -> str:
+        """The same as HTML."""
+
     def backup(self, path: Path) -> list[str]:
         """Copy the journal into one file. Returns what damage may have cost it."""
 

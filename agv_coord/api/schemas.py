@@ -10,6 +10,7 @@ from typing import Any
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
 from agv_coord.control.tasks import MOST_STOPS, Phase, TaskState
+from agv_coord.control.time_use import Use
 from agv_coord.files import limits
 
 _TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
@@ -67,6 +68,17 @@ NEW_TASK = _body(
         "due": _SECONDS | {"description": "On the clock of `time` in the status"},
     },
     "stops",
+)
+_DURATIONS = record(dict.fromkeys(("mean", "p95", "max"), _or_null(NUMBER)))
+REPORT = record(
+    dict.fromkeys(("since", "until", "hours", "throughput"), NUMBER)
+    | dict.fromkeys(("tasks_done", "tasks_cancelled", "late"), INTEGER)
+    | {"lead_time": _DURATIONS, "lateness": _DURATIONS}
+    | {"shares": record({use.value: NUMBER for use in Use})}
+    | {"bottlenecks": _list(record({"place": TEXT, "kind": TEXT, "seconds": NUMBER}))}
+    | {"batteries": record(dict.fromkeys(("mean", "least"), _or_null(NUMBER)))}
+    | {"alarms": _list(record({"about": TEXT, "count": INTEGER}))}
+    | {"timeline": _list(record(dict.fromkeys(("start", "throughput", "open"), NUMBER)))}
 )
 PHASE = {**TEXT, "enum": [phase.value for phase in Phase]}
 TASK = record(

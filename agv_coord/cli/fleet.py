@@ -13,6 +13,7 @@ from agv_coord.api.data import has_ended
 from agv_coord.api.fleet import Data, Fleet, Unanswered, UnknownTask, with_stop
 from agv_coord.cli import fleet_options as options
 from agv_coord.cli import fleet_records as records
+from agv_coord.cli import fleet_report
 from agv_coord.cli.columns import printable
 from agv_coord.cli.fleet_status import commands_text, status_text, task_text
 from agv_coord.control.commands.command import TIMEOUT, Argument
@@ -42,6 +43,7 @@ def add_parser(subparsers: Any) -> None:
     for waiting in (submit, task):
         waiting("--wait", action="store_true", help="until it ends; status 3 if it is cancelled")
     records.add_search_options(add("tasks", records.search, "search the open and ended tasks"))
+    fleet_report.add_options(add("report", fleet_report.report, "tell how the fleet has done"))
     records.add_backup_options(add("backup", _backup, "copy the journal into one file"))
     log = add("log", _log, "show the last commands, who gave them and their results")
     log("--limit", type=options.reader(_LIMIT), default=20, metavar="N", help=_LIMIT.help)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agv_coord.cli.columns import columns, printable
+from agv_coord.cli.figures import losses
 from agv_coord.errors import InputError
 from agv_coord.files import limits
 
@@ -167,7 +168,6 @@ def _cache() -> Path:
 
 
 def _text(finding: dict[str, Any]) -> str:
-    from agv_coord.cli.figures import losses
     from agv_coord.report.study_page import fleet_rows
 
     head, *rows = fleet_rows(finding)

@@ -1,25 +1,28 @@
 """Takes tasks and the fleet's state, and grants authority."""
 
+import json
 import math
 import os
 import sys
 import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from agv_coord.accounts.books import Books
 from agv_coord.control.controller import LOOKAHEAD, ROUTINGS, Controller
 from agv_coord.control.journal import RETENTION, Journal
 from agv_coord.control.storage.term import Watch
 from agv_coord.control.tasks import TaskState
-from agv_coord.errors import CoordError, DiskFull, JournalBusy
+from agv_coord.errors import CoordError, DiskFull, JournalBusy, JournalError
 from agv_coord.lanes.floor import Floor
 from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
+from agv_coord.nodes.common.answering import offer
 from agv_coord.nodes.common.base import ERROR, SiteNode
 from agv_coord.nodes.common.settings import declare_work
 from agv_coord.nodes.common.spin import run
@@ -132,6 +135,9 @@ class TrafficController(SiteNode):
         self._in_control = True
         self._consultation = Consultation(self, self._controller)
         self._task_log = TaskLog(self.get_logger().info, self._controller.task_states())
+        self._books = Books(self._controller, self._journal, self.now())
+        self._open_files.callback(self._close_books)
+        offer(self, topics.GET_REPORT, self._report)
         Services(self, self._controller)
         History(self, self._controller, self._journal)
         CommandServices(self, self._controller, self._journal)
@@ -142,6 +148,13 @@ class TrafficController(SiteNode):
         for news in ["took over from a controller that hangs"] * bool(hung) + journal.doubts:
             self.get_logger().warning(news)
         self.get_logger().info(f"in control as process {os.getpid()}, with {self._journal_path}")
+
+    def _report(self, request: Any, response: Any) -> None:
+        response.report = json.dumps(self._books.report(self.now(), request.since, request.until))
+
+    def _close_books(self) -> None:
+        with suppress(JournalError):  # which may be why it closes
+            self._books.store(self.now())
 
     def _on_state(self, message: Any) -> None:
         if not self._in_control:
@@ -175,6 +188,7 @@ class TrafficController(SiteNode):
         with self._journal.transaction():
             self._controller.plan(now)
             authorities = self._controller.grant(now)
+            self._books.note(changes := self._controller.task_changes())
         message = convert.authorities_message(authorities, now, self._heard)
         self._journal.beat()  # raises if a standby took over while this tick hung
         message.latency = 0.0 if arrived is None else time.perf_counter() - arrived
@@ -182,7 +196,8 @@ class TrafficController(SiteNode):
         if commands := self._controller.devices.commands(now):
             self._device_commands.publish(device_commands_message(commands, now))
         self._consultation.publish(now)
-        self._untold += self._controller.task_changes()
+        self._books.tick(now)
+        self._untold += changes
         for _ in range(min(len(self._untold), _TOLD_AT_ONCE)):
             self._task_log.note(state := self._untold.popleft())
             self._task_states.publish(convert.task_state_message(state))

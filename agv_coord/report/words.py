@@ -1,7 +1,11 @@
 """Figures as a reader would say them."""
 
-from agv_coord.accounts.totals import Data
+import time
+from typing import Any
 
+Data = dict[str, Any]
+
+REAL_CLOCK = 1e9  # s; a simulated one starts at 0
 USES = {
     "loaded": "Driving loaded",
     "empty": "Driving empty",
@@ -39,3 +43,26 @@ def cause_name(bottleneck: Data) -> str:
 
 def rate(per_hour: float) -> str:
     return f"{per_hour:,.0f}" if per_hour >= 10 else f"{per_hour:.2g}"
+
+
+def period(report: Data) -> str:
+    ends = (clock(report[end], "%Y-%m-%d %H:%M %Z") for end in ("since", "until"))
+    return "From {} to {}, of which the controller ran for {}.".format(
+        *ends, duration(3600 * report["hours"])
+    )
+
+
+def headline(report: Data) -> str:
+    words = f"{counted(report['tasks_done'], 'task')} done"
+    words += f" and {report['tasks_cancelled']:,} cancelled" * bool(report["tasks_cancelled"])
+    if report["tasks_done"]:
+        within = duration(report["lead_time"]["p95"])
+        words += f", at {rate(report['throughput'])} loads an hour and 95% within {within}"
+    late = f" {report['late']:,} ended late, by up to {duration(report['lateness']['max'])}."
+    return f"{words}.{late * bool(report['late'])}"
+
+
+def clock(moment: float, form: str) -> str:
+    if moment < REAL_CLOCK:
+        return f"{int(moment // 3600)}:{int(moment % 3600 // 60):02}"
+    return time.strftime(form, time.localtime(moment))

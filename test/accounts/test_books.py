@@ -33,7 +33,8 @@ class Plant(Simulation):
         self.changes.append(state)
 
     def sample(self, world, controller):
-        self.books.tick(self.changes, world.now)
+        self.books.note(self.changes)
+        self.books.tick(world.now)
         self.changes = []
 
     def until(self, time):
@@ -73,4 +74,6 @@ def test_old_days_are_read_from_few_rows_and_outages_are_not_counted(tmp_path):
     report = plant.until(plant.world.now + 10).report(0)
     assert (report["tasks_done"], report["late"], len(report["timeline"])) == (1, 1, 2)
     assert 3600 * report["hours"] == pytest.approx(40, abs=2)
-    assert plant.report()["tasks_done"] == 0 and plant.report(0, start + 60)["tasks_done"] == 1
+    assert (
+        plant.report(-86_400)["tasks_done"] == 0 and plant.report(0, start + 60)["tasks_done"] == 1
+    )

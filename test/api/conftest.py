@@ -9,6 +9,7 @@ import pytest
 pytest.importorskip("fastapi")
 httpx = pytest.importorskip("httpx")
 
+from agv_coord.accounts.totals import Totals  # noqa: E402
 from agv_coord.api import picture  # noqa: E402
 from agv_coord.api.access import read_access  # noqa: E402
 from agv_coord.api.app import ROLES, Api  # noqa: E402
@@ -78,6 +79,11 @@ class Desk:
         found = [(n, t) for n, t in listed if n > search.after and search.phase in ("", t["phase"])]
         last = found[search.limit - 1][0] if found[search.limit :] else None
         return {"tasks": [task for _, task in found[: search.limit]], "next": last}
+
+    def report(self, since, until):
+        self.period, totals = (since, until), Totals()
+        totals.sums["seconds"], totals.lost["dock:<b>"] = 60, 5
+        return {"since": 0, "until": 60, "hours": 1 / 60, **totals.figures(), "timeline": []}
 
     def backup(self, path):
         path.write_bytes(b"no journal")

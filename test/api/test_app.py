@@ -133,3 +133,12 @@ def test_with_a_long_backlog_the_status_stays_small_and_lists_what_matters(desk)
     assert [task["id"] for task in status["tasks"][:3]] == ["order-9000", "order-8000", "order-0"]
     lines = status_text(status).splitlines()
     assert "Open tasks: 10000." in lines[0] and lines[-1] == "and 9,960 more" and len(lines) < 50
+
+
+def test_a_report_is_of_the_last_day_unless_told_and_its_page_keeps_names_as_text(desk):
+    jsonschema.validate(desk.http.get("/api/v1/report").json(), schemas.REPORT)
+    assert desk.period == (-86_400, 0)
+    page = desk.http.get("/api/v1/report.html?since=0&until=5min")
+    assert desk.period == (0, -300) and "dock &lt;b&gt;" in page.text and "<b>" not in page.text
+    assert "default-src 'none'" in page.headers["content-security-policy"]
+    assert desk.http.get("/api/v1/report?since=noon").status_code == 400

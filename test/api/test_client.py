@@ -107,3 +107,11 @@ def test_the_example_client_learns_of_an_ending_that_fell_into_an_outage(desk, p
     assert client.wait(60) == 0
     assert "2 cancelled" in client.log.read_text()
     assert [stop.action for stop in desk.states["2"].task.stops] == ["pick", "drop"]
+
+
+def test_a_report_is_printed_and_written_as_a_page(desk, capsys, tmp_path):
+    words = "--since", "8h", "--report", str(tmp_path / "shift.html"), "--url", desk.url
+    assert main(["fleet", "report", *words, "--timeout", "60"]) == 0
+    printed = capsys.readouterr().out
+    assert desk.period == (-28_800, 0) and "0 tasks done" in printed and "dock <b>" in printed
+    assert "What cost time" in (tmp_path / "shift.html").read_text()

@@ -24,6 +24,7 @@ from agv_coord.srv import (
     CancelTask,
     CommandTask,
     CommandVehicle,
+    GetReport,
     GetTask,
     GiveCommand,
     ListCommands,
@@ -87,6 +88,7 @@ COMMAND_VEHICLE = Service("command_vehicle", CommandVehicle)
 SET_OBSTACLE = Service("set_obstacle", SetObstacle)
 GIVE_COMMAND = Service("give_command", GiveCommand)
 SEARCH_TASKS = Service("search_tasks", SearchTasks)
+GET_REPORT = Service("get_report", GetReport)
 LIST_COMMANDS = Service("list_commands", ListCommands)
 RELOAD = Service("reload", Reload)
 
@@ -94,4 +96,13 @@ TASK_PAGE = 200  # tasks to list at a time; the controller grants nothing while 
 SEARCH_PAGE = 50  # the same for a search, of which there may be many
 
 # Those that our own clients call.
-SERVICES = (SUBMIT_TASK, LIST_TASKS, SEARCH_TASKS, GET_TASK, GIVE_COMMAND, LIST_COMMANDS, RELOAD)
+SERVICES = (
+    SUBMIT_TASK,
+    LIST_TASKS,
+    SEARCH_TASKS,
+    GET_TASK,
+    GIVE_COMMAND,
+    LIST_COMMANDS,
+    GET_REPORT,
+    RELOAD,
+)

@@ -33,6 +33,7 @@ from agv_coord.nodes.conversion.convert import read_task_state, task_message
 from agv_coord.nodes.conversion.site import revision
 from agv_coord.nodes.conversion.status import read_status
 from agv_coord.nodes.operating.caller import Caller
+from agv_coord.report.shift_page import shift_page
 
 
 @contextmanager
@@ -108,6 +109,17 @@ class OperatorClient:
             search = search._replace(after=page.next, limit=search.limit - len(page.tasks))
             if not (page.next and search.limit):
                 return {"tasks": tasks, "next": page.next or None}
+
+    def report(self, since: float, until: float) -> Data:
+        return dict(json.loads(self._call(topics.GET_REPORT, since=since, until=until).report))
+
+    def report_page(self, since: float, until: float) -> str:
+        report = self.report(since, until)
+        self._listen(topics.SITE)
+        site = self.caller.wait(
+            lambda: self._latest[topics.SITE.name], self._patience(TIMEOUT), self._lack
+        )
+        return shift_page(report, native.loads(site.map))
 
     def backup(self, path: Path) -> list[str]:
         """It reads the journal's files itself, so the controller has no work with it."""
