@@ -17,7 +17,7 @@ _SPANS = (_DAY, _HOUR, _QUARTER, MINUTE)  # each has its own rows, so that no re
 _MINUTES_KEPT = 2 * _DAY  # s. The other rows go with the journal's history
 _LONGEST = 400 * _DAY  # that one report covers
 _MOST_POINTS = 200  # of a timeline, unless they are days
-_STORED_EVERY = 10.0  # s
+STORED_EVERY = 10.0  # s between calls of `store`
 _OUTAGE = 5.0  # s between two ticks
 
 
@@ -25,7 +25,7 @@ class Books:
     """A crash loses a few seconds of the vehicles' time, and no task that a vehicle ended."""
 
     def __init__(self, controller: Controller, journal: Journal, now: float) -> None:
-        self._controller, self._journal, self._stored = controller, journal, now
+        self._controller, self._journal = controller, journal
         self._meter = Meter(_OUTAGE)
         kept = journal.setting(_KIND, {"first": now, "minutes": []})
         self._first = kept["first"]
@@ -42,8 +42,6 @@ class Books:
 
     def tick(self, now: float) -> None:
         self._meter.sample(self._controller, now)
-        if abs(now - self._stored) >= _STORED_EVERY:
-            self.store(now)
 
     def store(self, now: float) -> None:
         rows: dict[tuple[int, int], Totals] = {}
@@ -60,7 +58,6 @@ class Books:
                 )
             self._meter.minutes.clear()
             self._keep_minutes()
-        self._stored = now
 
     def report(self, now: float, since: float = 0.0, until: float = 0.0) -> Data:
         """A time below 0 counts back from now, and an `until` of 0 is now.

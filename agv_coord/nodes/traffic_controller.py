@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from agv_coord.accounts.books import Books
+from agv_coord.accounts.books import STORED_EVERY, Books
 from agv_coord.control.controller import LOOKAHEAD, ROUTINGS, Controller
 from agv_coord.control.journal import RETENTION, Journal
 from agv_coord.control.storage.term import Watch
@@ -137,6 +137,7 @@ class TrafficController(SiteNode):
         self._task_log = TaskLog(self.get_logger().info, self._controller.task_states())
         self._books = Books(self._controller, self._journal, self.now())
         self._open_files.callback(self._close_books)
+        self.create_timer(STORED_EVERY, lambda: self._books.store(self.now()))
         offer(self, topics.GET_REPORT, self._report)
         Services(self, self._controller)
         History(self, self._controller, self._journal)

@@ -1,7 +1,7 @@
 import pytest
 from runs import LINE, QUICK, scenario
 
-from agv_coord.accounts.books import Books
+from agv_coord.accounts.books import STORED_EVERY, Books
 from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.errors import RequestError
@@ -36,6 +36,8 @@ class Plant(Simulation):
         self.books.note(self.changes)
         self.books.tick(world.now)
         self.changes = []
+        if not world.now % STORED_EVERY:
+            self.books.store(world.now)
 
     def until(self, time):
         while self.world.now < time:
