@@ -38,6 +38,7 @@
     group: 9
     courtesy: 0.5
     work: 1500000
+    work_rate: 800
     threads: 2
 
 /**/visualizer:

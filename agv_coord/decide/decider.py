@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from agv_coord.decide.budget import Budget
 from agv_coord.decide.conflicts import ConflictKind
 from agv_coord.decide.decision import LEAST_GAIN, Decision, list_yields
 from agv_coord.decide.policies import Policy, find_policy, is_built_in
@@ -23,6 +24,7 @@ _log = logging.getLogger(__name__)
 # work still waits on average.
 _WORTH_MORE = 0.6
 _MANY_MOVES = 40_000  # to all goals, beyond which refinement gets more effort in proportion
+_MANY_VEHICLES = 200  # beyond which more labels may be saved up, in proportion
 _USUAL_ROUTE = 64  # steps
 
 
@@ -39,6 +41,10 @@ class Decider:
             iterations = round(self._settings.iterations * self._settings.swarm_share)
             self._settings = replace(self._settings, iterations=iterations)
         self.failures = 0  # of a user's policy
+        rate, share = self._settings.work_rate * len(floor.specs), self._settings.swarm_share
+        most = 2 * self._settings.work * max(1.0, len(floor.specs) / _MANY_VEHICLES)
+        self._swarm_budget = Budget(share * rate, share * most)
+        self._refinement_budget = Budget((1 - share) * rate, most)
         self._rng = np.random.default_rng(seed)
         self._schedules = [Schedule(floor) for _ in range(self._settings.threads)]
         self._pool = ThreadPoolExecutor(self._settings.threads)
@@ -59,20 +65,26 @@ class Decider:
     ) -> Decision:
         """The effort is the settings' counts, cut short at `deadline` on `time.monotonic`."""
         deadline = math.inf if deadline is None else deadline
-        schedule, settings = self._schedules[0], self._settings
+        if not self._policy.refine:
+            self._order(snapshot, conflicts, deadline)
+            return self._propose(snapshot)
+        if self._swarm_budget.allowance(snapshot.now):
+            began = self._work()
+            self._order(snapshot, conflicts, deadline)
+            self._swarm_budget.spend(self._work() - began, self._gain(snapshot))
+        else:
+            self._schedules[0].load(snapshot)
+        self._refine(snapshot, conflicts, deadline)
+        return self._propose(snapshot)
+
+    def _order(self, snapshot: Snapshot, conflicts: np.ndarray, deadline: float) -> None:
+        """Plan the first schedule in the order that the policy chooses, if that is better."""
         problem = self.pose(snapshot, conflicts, deadline)
         bits: np.ndarray = problem.current
         if len(bits) and problem.present_cost >= LEAST_GAIN:
             bits = self._choose(problem)
         if not problem.apply(bits):
-            schedule.load(snapshot)
-        if self._policy.refine:
-            moves = np.maximum(snapshot.plans["goal_step"] - snapshot.plans["keep"], 0).sum()
-            scale = max(1.0, int(moves) / _MANY_MOVES)
-            seed = int(self._rng.integers(2**63))
-            effort = {"rounds": int(settings.rounds * scale), "work": int(settings.work * scale)}
-            refine(schedule.state, conflicts, replace(settings, **effort), seed, deadline)
-        return self._propose(snapshot)
+            self._schedules[0].load(snapshot)
 
     def _choose(self, problem: Problem) -> np.ndarray:
         """Where a user's policy fails, the order stays as it is."""
@@ -90,11 +102,27 @@ class Decider:
             return current
         return bits
 
+    def _refine(self, snapshot: Snapshot, conflicts: np.ndarray, deadline: float) -> None:
+        settings, began, before = self._settings, self._work(), self._gain(snapshot)
+        moves = np.maximum(snapshot.plans["goal_step"] - snapshot.plans["keep"], 0).sum()
+        scale = max(1.0, int(moves) / _MANY_MOVES)
+        work = min(int(settings.work * scale), self._refinement_budget.allowance(snapshot.now))
+        effort = replace(settings, rounds=int(settings.rounds * scale), work=work)
+        seed = int(self._rng.integers(2**63))
+        refine(self._schedules[0].state, conflicts, effort, seed, deadline)
+        self._refinement_budget.spend(self._work() - began, self._gain(snapshot) - before)
+
+    def _work(self) -> int:
+        return sum(schedule.work for schedule in self._schedules)
+
+    def _gain(self, snapshot: Snapshot) -> float:
+        old = snapshot.plans[snapshot.plans["goal_step"] > snapshot.plans["keep"]]
+        finish = self._schedules[0].plans["finish"][old["vehicle"]]
+        return float((old["weight"] * (old["finish"] - finish)).sum())
+
     def _propose(self, snapshot: Snapshot) -> Decision:
         schedule, old = self._schedules[0], snapshot.plans
-        saved = old["weight"] * (old["finish"] - schedule.plans["finish"][old["vehicle"]])
-        working = old["goal_step"] > old["keep"]
-        gain = float(saved[working].sum())
+        working, gain = old["goal_step"] > old["keep"], self._gain(snapshot)
         plans, steps = old[:0], snapshot.steps[:0]
         if gain >= LEAST_GAIN:
             plans, steps = schedule.changes_since(snapshot)

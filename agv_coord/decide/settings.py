@@ -31,13 +31,14 @@ class Settings:
     lower_bound: float = _setting(-0.5, "KN: below this, it is -1", -math.inf, 0)
     last_acceptance: float = _setting(0.6, "ipso: Pv of the last bit; that of the first is 1", 0, 1)
     mutation: float = _setting(14.0, "ipso: bits of a particle that mutate in the first iteration")
-    swarm_share: float = _setting(0.2, "refined: the share of the iterations that it runs", 0, 1)
+    swarm_share: float = _setting(0.2, "refined: the swarm's share of iterations and labels", 0, 1)
     rounds: int = _setting(300, "refined: how often a group is planned again")
     group: int = _setting(9, "refined: the most vehicles in such a group", 1, 63)
     courtesy: float = _setting(0.5, "refined: the share of rounds in which both give way", 0, 1)
     work: int = _setting(
         1_500_000, "the most search labels for the swarm, and again for refinement"
     )
+    work_rate: int = _setting(800, "refined: the most labels a second for each vehicle, on average")
     threads: int = _setting(2, "threads that judge particles; the result is the same", 1, 64)
 
     def __post_init__(self) -> None:

@@ -27,6 +27,9 @@ CELL = record(
     lane="i4",  # -1 on a vertex
     component="i4",  # cells of a layer that can all reach each other share one
     place="i4",  # shared by the cells at one position, whatever their layer and heading
+    dead_end="i4",  # the vertex at the end of the dead end that it lies in, or -1
+    mouth="i4",  # the vertex at which that begins, or -1
+    depth="f8",  # m from there
     rest_cost="f8",  # m that an idle vehicle would rather drive than rest here
     x="f8",
     y="f8",
@@ -100,6 +103,12 @@ def claimed_spots(net: Network, owners: np.ndarray, spots: int) -> sparse.csr_ma
 def is_goal(net: Network, cell: int, goal: int) -> bool:
     """Whether a vehicle in a cell has reached a goal cell, which may stand for any heading."""
     return goal >= 0 and (cell == goal or net.cells[cell].serves == goal)
+
+
+@inner
+def shuts_in(cell: Record, inside: Record) -> bool:
+    """Whether a cell lies in the same dead end as another, or on its mouth."""
+    return inside.dead_end >= 0 and (cell.dead_end == inside.dead_end or cell.place == inside.mouth)
 
 
 @inner

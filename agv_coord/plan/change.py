@@ -9,6 +9,7 @@ from agv_coord.plan.state import (
     NEEDS_REST,
     State,
     delay_of,
+    end_of_work,
     exit_time,
     ready_time,
     step_of,
@@ -27,7 +28,7 @@ def allow_pushing(s: State, v: int) -> None:
     plan = s.plans[v]
     time = math.inf
     if plan.present and plan.lacks == COMPLETE:
-        k = max(plan.keep, plan.goal_step)
+        k = end_of_work(s, v)
         step = step_of(s.steps, v, k)
         time = ready_time(plan, step, k, s.table.counters[0].now) + exit_time(
             s.net, step.cell, plan
@@ -73,8 +74,8 @@ def touch(s: State, v: int, k: int) -> None:
 def unplan(s: State, v: int, whole: bool) -> None:
     """Drop a vehicle's way to rest or, if `whole`, all of its plan that may change."""
     plan, counters = s.plans[v], s.table.counters[0]
+    k = plan.keep if whole else end_of_work(s, v)
     whole = whole and plan.goal >= 0 and not 0 <= plan.goal_step <= plan.keep
-    k = plan.keep if whole else max(plan.keep, plan.goal_step)
     touch(s, v, k)
     step = step_of(s.steps, v, k)
     ready = ready_time(plan, step, k, counters.now)

@@ -24,6 +24,7 @@ from agv_coord.plan.configuration import (
     shift,
     survey,
 )
+from agv_coord.plan.knots import is_knotted
 from agv_coord.plan.state import (
     State,
     leaves_for_good,
@@ -84,6 +85,15 @@ def _strands(s: State, j: Search, v: int, w: int, cell: int) -> bool:
     if w == v:
         return j.onward[cell] < 0 and not is_goal(s.net, cell, s.plans[v].goal)
     return strands(s, w, j.movers[w].cell, cell)
+
+
+@inner
+def _ties_knot(s: State, j: Search, v: int) -> bool:
+    if not s.table.counters[0].clearance:
+        return False
+    for w in range(len(s.plans)):
+        s.scratch.reach[w].cells[0] = j.movers[w].cell if s.plans[w].present else -1
+    return is_knotted(s, v)
 
 
 @inner
@@ -171,7 +181,7 @@ def _try_successor(s: State, j: Search, v: int) -> bool:
         return False
     restore(s, j, marks.nodes)
     in_way, length, _ = survey(s, j, v)
-    if child.driven + length + in_way >= marks.shortest:
+    if child.driven + length + in_way >= marks.shortest or _ties_knot(s, j, w):
         restore(s, j, node)
         return False
     one_way = s.net.cells[source].component != s.net.cells[cell].component and w != v

@@ -1,4 +1,4 @@
-"""The time that a lift needs between two rides, to fetch a vehicle on another level.
+"""The time that a lift needs before a ride, to fetch a vehicle on another level.
 
 Plans pay for that time, so the orders that cost least are those in which a lift seldom travels
 empty. It is only an estimate: the grant rule waits for the lift itself.
@@ -46,6 +46,7 @@ def _lift_ready(
 ) -> float:
     for claim in s.net.claims[move.first_claim : move.end_claim]:
         row, needed = s.table.spots[claim.spot], left_at(claim, duration, drive)
+        first = row.level > 0 and not claim.at_source
         for entry in s.table.entries[row.first : row.first + row.count * (row.fetch > 0)]:
             if entry.start >= pushable_from[entry.owner] or entry.end == math.inf:
                 continue
@@ -56,4 +57,7 @@ def _lift_ready(
                 and start + needed + fetch_time(s, row, move, other) > entry.start
             ):
                 start = free
+            first = first and entry.start >= start
+        if first and row.level != 1 + s.net.cells[move.source].level:
+            start = max(start, s.table.counters[0].now + row.fetch)
     return start

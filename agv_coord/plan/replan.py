@@ -12,7 +12,16 @@ from agv_coord.kernels import inner, kernel, subroutine
 from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.change import allow_pushing, begin, touch, undo, unplan
 from agv_coord.plan.search import NO_WAY, search
-from agv_coord.plan.state import COMPLETE, EPS, NEEDS_GOAL, State, delay_of, step_of
+from agv_coord.plan.state import (
+    COMPLETE,
+    EPS,
+    NEEDS_GOAL,
+    State,
+    delay_of,
+    end_of_work,
+    needs_way_out,
+    step_of,
+)
 from agv_coord.plan.table import next_visit, reserve
 
 # How a group is planned.
@@ -114,7 +123,7 @@ def _plan(s: State, v: int, to_rest: bool) -> int:
         free = time_to_go(s.net.cells[step_of(s.steps, v, k).cell], s.togo[v], plan.speed)
         latest = plan.ready + free + (counters.allowed - counters.spent) / plan.weight + EPS
     touch(s, v, k)
-    outcome = search(s, v, to_rest, latest)
+    outcome = search(s, v, to_rest or needs_way_out(s.net, plan), latest)
     if outcome == 0:
         reserve(s, v, k, False)
         allow_pushing(s, v)
@@ -140,7 +149,7 @@ def _unplan_rival(s: State, v: int) -> int:
     other = s.plans[rival]
     if step < other.keep:
         return -1
-    working = step < other.goal_step
+    working = step < end_of_work(s, rival)
     for j in range(other.keep, other.goal_step if working else 0):
         move = s.net.moves[step_of(s.steps, rival, j).move]
         for c in range(move.first_claim, move.end_claim):

@@ -35,9 +35,11 @@ class Schedule:
         for name in ("speed", "acceleration", "turn_rate"):
             self.plans[name] = [getattr(spec, name) for spec in floor.specs]
         self.plans["weight"], self.plans["reserved_until"] = 1.0, math.inf
+        if any(layer.kind.oriented for layer in floor.layers):
+            self.state.table.counters["clearance"] = 2 * floor.reach.max(initial=0.0)
         lifts = floor.lane_map.lifts
-        lift_spots = floor.group_spots[len(floor.group_spots) - len(lifts) :]
-        self.state.table.spots["fetch"][list(lift_spots)] = [lift.time for lift in lifts]
+        self._lift_spots = np.array(floor.group_spots[len(floor.group_spots) - len(lifts) :], int)
+        self.state.table.spots["fetch"][self._lift_spots] = [lift.time for lift in lifts]
         self.closed: frozenset[int] = frozenset()
         self._togo_of = np.full(vehicles, -1)  # the goal that each row of `togo` leads to
 
@@ -142,6 +144,10 @@ class Schedule:
             s.blocked[self.floor.moves_entering(lanes)] += 1
             self._load_goals()
 
+    def set_lifts(self, levels: Sequence[int] | np.ndarray) -> None:
+        """For each lift, 1 + the level on which it stands, or 0 while that is not known."""
+        self.state.table.spots["level"][self._lift_spots] = levels
+
     def set_clock(self, now: float, lead: float = 0.0) -> None:
         """Call before changes. What may be granted within `lead` seconds will stay as it is."""
         self._fit_entries()
@@ -201,7 +207,9 @@ class Schedule:
     def snapshot(self, serial: int, now: float) -> Snapshot:
         plans, steps = self.export(np.flatnonzero(self.plans["present"]))
         closed = np.array(sorted(self.closed), np.int64)
-        return Snapshot(serial, now, plans, steps, np.flatnonzero(self.state.blocked), closed)
+        lifts = self.state.table.spots["level"][self._lift_spots]
+        blocked = np.flatnonzero(self.state.blocked)
+        return Snapshot(serial, now, plans, steps, blocked, closed, lifts)
 
     def load(self, taken: Snapshot) -> None:
         """Become a copy of the schedule that a snapshot was taken from."""
@@ -209,6 +217,7 @@ class Schedule:
         self.set_closed(frozenset(taken.closed.tolist()))
         self.fit_ring(_ring_for(int((taken.plans["last"] - taken.plans["at"]).max(initial=0)) // 2))
         self._fit_entries()
+        self.set_lifts(taken.lifts)
         s = self.state
         s.table.spots["count"], s.blocked[:] = 0, 0
         s.blocked[taken.blocked] = 1

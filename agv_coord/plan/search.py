@@ -11,9 +11,10 @@ import numpy as np
 
 from agv_coord.kernels import Record, inner, subroutine
 from agv_coord.lanes.heap import pop, push
-from agv_coord.lanes.network import is_goal
+from agv_coord.lanes.network import is_goal, shuts_in
 from agv_coord.lanes.routes import drive_time, next_move, time_to_go
 from agv_coord.plan.corridor import ONWARD, mark_corridor
+from agv_coord.plan.knots import is_knotted
 from agv_coord.plan.lifts import next_ride
 from agv_coord.plan.state import (
     COMPLETE,
@@ -21,10 +22,12 @@ from agv_coord.plan.state import (
     NEEDS_GOAL,
     NEEDS_REST,
     State,
+    end_of_work,
     exit_time,
     heading_at,
     leaves_for_good,
     move_time,
+    needs_way_out,
     source_share,
     step_of,
     strands,
@@ -33,10 +36,12 @@ from agv_coord.plan.table import next_visit, next_window
 
 NO_WAY, TOO_LATE = -1, -2
 _TO_GOAL, _TO_REST = 0, 1
-_DEEP_FIRST = 1.0001  # among equally quick ways, carry on with the one that has come furthest
+_DEEP_FIRST = 1e-4  # among equally quick ways, carry on with the one that has come furthest
+_SPARE_MOVES = 3  # that it may take for one vehicle to follow another onto a place
 
 # Metres that a vehicle would rather drive than rest in such a cell.
 _ON_A_PARKED_VEHICLE = 6.0
+_AT_ITS_WORK = 300.0  # in the dead end where it has a stop, at which it would be shut in
 _ON_A_RIVALS_WAY = 500.0
 _NO_WAY_BACK = 2000.0
 _THROUGH_A_DEVICE = 50.0  # likewise, rather than use a door or a lift
@@ -117,6 +122,7 @@ def _reach_goal(
     plan = s.plans[v]
     if not plan.free:
         mark_corridor(s, v, s.scratch.labels[0].cell)
+    s.table.counters[0].turn = _turn_at_goal(s, v)
     goal = _next_on_goal(s, v, pushable_from, latest)
     while goal >= 0:
         label = s.scratch.labels[goal]
@@ -130,6 +136,33 @@ def _reach_goal(
                 return goal, end
         goal = _next_on_goal(s, v, pushable_from, latest)
     return goal, goal
+
+
+@inner
+def _turn_at_goal(s: State, v: int) -> float:
+    """About when those who work at its goal let a vehicle in, or minus infinity if none is ahead.
+
+    All ways that get there before are equally good. A search that did not know this would try
+    each of them, so that its effort would grow with the queue.
+    """
+    plan, root = s.plans[v], s.scratch.labels[0]
+    goal, turn = s.net.cells[plan.goal], -math.inf
+    time = root.arrive + time_to_go(s.net.cells[root.cell], s.togo[v], plan.speed)
+    way, moved = goal.depth / plan.speed, True
+    while moved:
+        moved = False
+        for w in range(len(s.plans)):
+            other = s.plans[w]
+            if other.goal_step < 0 or other.dwell == 0 or not other.present:
+                continue
+            place = s.net.cells[other.goal]
+            if place.place == goal.place or place.dead_end == goal.dead_end >= 0:
+                step = step_of(s.steps, w, end_of_work(s, w))
+                out = max(step.arrive, other.finish + other.dwell)
+                if time < out + way and time + plan.dwell + 2 * way > other.finish:
+                    time = turn = out + way
+                    moved = True
+    return turn + _SPARE_MOVES * exit_time(s.net, plan.goal, plan) if turn > -math.inf else turn
 
 
 @inner
@@ -179,7 +212,7 @@ def _best_rest(s: State, v: int, pushable_from: np.ndarray) -> int:
         if label.until == math.inf and key < best_cost:
             cost = distance + _rest_penalty(s, v, label.cell, home)
             cost += s.net.cells[label.cell].rest_cost * (label.distance > 0)
-            if cost < best_cost:
+            if cost < best_cost and not _ties_knot(s, v, label.cell):
                 best, best_cost = index, cost
                 most_labels = min(most_labels, counters.labels + _PATIENCE)
         if distance >= best_cost:
@@ -226,7 +259,8 @@ def _expand(
             if _is_new(labels, seen[move.target], counters):
                 new.cell, new.move, new.parent, new.beaten = move.target, m, index, False
                 new.depart, new.heading = depart, move.heading_out
-                key = arrive + left * _DEEP_FIRST if phase == _TO_GOAL else distance
+                key = max(arrive + left, counters.turn) + left * _DEEP_FIRST
+                key = key if phase == _TO_GOAL else distance
                 push(heap, key + 1e-6 * (arrive - counters.now + distance), counters.labels)
                 counters.labels += 1
     return too_late
@@ -264,6 +298,8 @@ def _rest_penalty(s: State, v: int, cell: int, home: int) -> float:
         if plan.lacks == NEEDS_REST and strands(s, v, home, cell):
             return math.inf
         penalty = _NO_WAY_BACK
+    if needs_way_out(s.net, plan) and is_goal(s.net, home, plan.goal):
+        penalty += _AT_ITS_WORK * shuts_in(here, s.net.cells[home])
     parked = keep_clear = False
     for c in range(here.first_claim, here.end_claim):
         row = table.spots[s.net.claims[c].spot]
@@ -272,6 +308,24 @@ def _rest_penalty(s: State, v: int, cell: int, home: int) -> float:
             last = table.entries[row.first + row.count - 1]
             parked |= last.owner != v and last.step >= s.plans[last.owner].last - 1
     return penalty + parked * _ON_A_PARKED_VEHICLE + keep_clear * _ON_A_RIVALS_WAY
+
+
+@inner
+def _ties_knot(s: State, v: int, cell: int) -> bool:
+    """Those that have yet to find a rest, or will be pushed off theirs, look out for themselves."""
+    if not s.table.counters[0].clearance:
+        return False
+    reach, here = s.scratch.reach, s.net.cells[cell]
+    for w in range(len(s.plans)):
+        plan = s.plans[w]
+        rests = plan.present and plan.lacks == COMPLETE
+        reach[w].cells[0] = step_of(s.steps, w, plan.last).cell if rests else -1
+    for claim in s.net.claims[here.first_claim : here.end_claim]:
+        row = s.table.spots[claim.spot]
+        if row.count and s.table.entries[row.first + row.count - 1].end == math.inf:
+            reach[s.table.entries[row.first + row.count - 1].owner].cells[0] = -1
+    reach[v].cells[0] = cell
+    return is_knotted(s, v)
 
 
 @inner

@@ -26,6 +26,7 @@ class Snapshot:
     steps: np.ndarray  # of STEP
     blocked: np.ndarray  # the moves that are barred
     closed: np.ndarray  # the lanes that are closed
+    lifts: np.ndarray  # 1 + the level on which each stands, or 0
 
 
 def next_lead(lead: float, took: float) -> float:

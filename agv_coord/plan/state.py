@@ -8,7 +8,7 @@ import numpy as np
 from agv_coord.kernels import Record, inner, kernel, record
 from agv_coord.lanes.geometry import CORNER, angle_between
 from agv_coord.lanes.heap import HEAP
-from agv_coord.lanes.network import Network
+from agv_coord.lanes.network import Network, shuts_in
 from agv_coord.lanes.routes import drive_time, time_to_go
 
 EPS = 2e-5  # s; well above the rounding of a clock that counts from 1970
@@ -52,6 +52,7 @@ SPOT = record(
     open_step="i4",  # scratch: the entry being built, or the next to pass
     open_time="f8",
     fetch="f8",  # s that a lift takes to come from another level; 0 for any other spot
+    level="i4",  # 1 + the level on which that lift stands; 0 if that is not known
     keep_clear="i8",  # the last attempt to plan in which nobody should rest here
 )
 
@@ -75,8 +76,11 @@ NOTE = record(
     timed="i4",  # the step up to which its plan has been timed anew
     on_stack="?",
 )
+# The cells that a vehicle at rest could get to, and by how many drives: see `knots.py`.
+REACH = record(cells="24i4", drives="24i4", count="i4", loose="?", involved="?")
 COUNTERS = record(
     now="f8",
+    clearance="f8",  # m beyond which no two vehicles touch; 0 if none has a heading to mind
     spent="f8",  # weighted delay that the current change has added
     allowed="f8",
     search="i8",  # numbers that make old marks void with no clearing
@@ -87,6 +91,7 @@ COUNTERS = record(
     work="i8",  # labels made so far: a measure of effort that is the same on every machine
     most_work="i8",  # at which searches give up
     most_labels="i8",  # what that leaves for the present search
+    turn="f8",  # before which the present search gains nothing by reaching its goal
     changed="i8",  # the lengths of these two lists in `Scratch`
     crossed="i8",
 )
@@ -110,6 +115,7 @@ class Scratch(NamedTuple):
     crossed: np.ndarray  # those whose entries the last reservation overlaps
     stack: np.ndarray  # those that wait to be planned or timed
     protected: np.ndarray  # those that cannot be pushed until this attempt ends
+    reach: np.ndarray  # a REACH for each vehicle
     old_plans: np.ndarray
     old_steps: np.ndarray
 
@@ -127,7 +133,7 @@ class State(NamedTuple):
 
 def empty_state(net: Network, spots: int, lanes: int, vehicles: int, ring: int) -> State:
     """Large arrays are left untouched here, so they cost memory only as they are used."""
-    labels = min(max(12 * len(net.cells), 20_000), 1_000_000)
+    labels = min(max(12 * len(net.cells), 150_000), 1_000_000)
     entries = np.empty(2**20 + 8 * spots + 4096 * vehicles, ENTRY)
     table = Table(np.zeros(spots, SPOT), entries, np.zeros(1, COUNTERS), np.zeros((2, vehicles)))
     table.counters["most_work"] = UNLIMITED
@@ -141,6 +147,7 @@ def empty_state(net: Network, spots: int, lanes: int, vehicles: int, ring: int) 
         np.zeros(vehicles, np.int32),
         np.zeros(vehicles, np.int32),
         np.zeros(vehicles, np.int32),
+        np.zeros(vehicles, REACH),
         np.zeros(vehicles, PLAN),
         np.empty((vehicles, ring), STEP),
     )
@@ -205,6 +212,24 @@ def ready_time(plan: Record, step: Record, k: int, now: float) -> float:
         return plan.ready
     done = plan.finish + plan.dwell if k == plan.goal_step else now
     return max(step.arrive, min(max(now, done), step.depart))
+
+
+@inner
+def needs_way_out(net: Network, plan: Record) -> bool:
+    """Whether a vehicle will work in a dead end, so that its plan must lead out again."""
+    return plan.goal >= 0 and plan.dwell > 0 and net.cells[plan.goal].dead_end >= 0
+
+
+@inner
+def end_of_work(s: State, v: int) -> int:
+    """The step from which a plan may be pushed aside: its goal, or the end of its way out."""
+    plan = s.plans[v]
+    k = max(plan.keep, plan.goal_step)
+    if plan.goal_step >= 0 and needs_way_out(s.net, plan):
+        goal = s.net.cells[plan.goal]
+        while k < plan.last and shuts_in(s.net.cells[step_of(s.steps, v, k).cell], goal):
+            k += 1
+    return k
 
 
 @inner

@@ -26,6 +26,10 @@ def test_all_work_ends_within_the_time_limit(play, name):
     assert summary["tasks_undone"] == 0 and run.least_air >= 0.2
 
 
+def test_forklifts_that_cannot_reverse_do_not_shut_each_other_in(play):
+    assert play("forklifts_gridlock")[1]["tasks_undone"] == 0
+
+
 def test_a_vehicle_a_little_off_the_line_keeps_its_mutex_group(play):
     run, summary = play("group_off_the_line")
     inside = [(run.path(v)[:, 0] > 10) & (run.path(v)[:, 0] < 20) for v in (1, 2)]

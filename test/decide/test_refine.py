@@ -1,8 +1,7 @@
 import pytest
 from deciding import pose, waiting
+from exact import least_waiting
 from runs import lane_map, scenario
-
-from agv_coord.decide.exact import least_waiting
 
 
 def test_refinement_finds_what_no_order_does_when_both_must_give_a_little():

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 from deciding import SETTINGS, pose, waiting
+from exact import least_waiting
 
-from agv_coord.decide.exact import least_waiting
 from agv_coord.decide.swarm import fly
 from agv_coord.sim.generate import standard_scenario
 

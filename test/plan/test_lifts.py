@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from bodies import two_levels
-from schedules import check_spots, planned, steps_of
+from schedules import check_spots, planned, standing, steps_of
 
 from agv_coord.decide.conflicts import CONFLICT
 from agv_coord.decide.refine import refine
 from agv_coord.decide.settings import Settings
 from agv_coord.lanes.graph import Lane, Vertex
+from agv_coord.plan.schedule import Schedule
 
 
 def rides(schedule):
@@ -40,3 +41,13 @@ def test_refinement_lets_the_rides_alternate():
     check_spots(schedule)
     up = [v < 2 for v in np.argsort([start for start, _ in rides(schedule)])]
     assert up in ([True, False] * 2, [False, True] * 2)
+
+
+@pytest.mark.parametrize(("level", "departs"), [(0, 0), (1, 0), (2, 10)])
+def test_the_first_ride_waits_for_a_lift_that_stands_elsewhere(level, departs):
+    schedule = standing(two_levels(lobby=2.0), "L1 W2")
+    schedule.set_lifts([level])
+    copy = Schedule(schedule.floor)
+    copy.load(schedule.snapshot(0, 0.0))
+    copy.aim(0, int(schedule.plans[0]["goal"]))
+    assert copy.replan([0]) and rides(copy)[0][0] == pytest.approx(departs)

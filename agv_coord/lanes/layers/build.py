@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from agv_coord.lanes.cells import Cutting
+from agv_coord.lanes.dead_ends import find_dead_ends
 from agv_coord.lanes.geometry import wrap
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.layers.claims import claims_of, free_sources_early
@@ -43,6 +44,9 @@ def layer_network(
     moves, share = _moves(layer, way)
     entered = _note_lanes(cutting, layer, moves, np.diff(gates.indptr) > 0)
     cells = _cells(cutting, layer, moves)
+    dead_ends = find_dead_ends(lane_map, cutting)
+    for name, values in zip(("dead_end", "mouth", "depth"), dead_ends, strict=True):
+        cells[name] = values[cells["place"]]
     goals = _note_goals(lane_map, layer, cells)
     claims = claims_of(layer, claimed, cells, moves, share, way.passed)
     free_sources_early(cutting, layer, most_reach, cells, moves, claims)

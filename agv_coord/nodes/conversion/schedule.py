@@ -27,12 +27,13 @@ def schedule_message(snapshot: Snapshot, wants_decision: bool = False) -> Any:
         plans=_plans_message(snapshot.plans, snapshot.steps),
         blocked=snapshot.blocked.tolist(),
         closed=snapshot.closed.tolist(),
+        lifts=snapshot.lifts.tolist(),
     )
 
 
 def read_snapshot(message: Any) -> Snapshot:
-    blocked, closed = np.array(message.blocked, int), np.array(message.closed, int)
-    return Snapshot(message.serial, message.now, *_read_plans(message.plans), blocked, closed)
+    arrays = (np.array(each, int) for each in (message.blocked, message.closed, message.lifts))
+    return Snapshot(message.serial, message.now, *_read_plans(message.plans), *arrays)
 
 
 def conflicts_message(snapshot: Snapshot, conflicts: np.ndarray) -> Any:

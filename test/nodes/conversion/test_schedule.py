@@ -26,9 +26,10 @@ def sent(spans):
 
 
 def test_a_snapshot_arrives_with_its_plans_present_and_wholly_reserved():
-    snapshot = Snapshot(9, 2.5, plans(SOUND), STEPS, np.array([4, 6]), np.array([1]))
+    snapshot = Snapshot(9, 2.5, plans(SOUND), STEPS, *map(np.array, ([4, 6], [1], [2, 0])))
     got = schedule.read_snapshot(wire(schedule.schedule_message(snapshot)))
     assert (got.serial, got.now, [*got.blocked], [*got.closed]) == (9, 2.5, [4, 6], [1])
+    assert got.lifts.tolist() == [2, 0]
     assert (got.plans[SPANS].tolist(), got.steps.tolist()) == (SOUND, STEPS.tolist())
     assert got.plans[["present", "reserved_until"]].tolist() == [(True, math.inf)] * 2
 
