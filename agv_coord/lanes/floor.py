@@ -13,7 +13,7 @@ from agv_coord.lanes.cells import PartIndex, cut
 from agv_coord.lanes.geometry import CORNER, wrap
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.layers.build import join_networks, layer_network
-from agv_coord.lanes.layers.gates import CABIN, gate_lanes
+from agv_coord.lanes.layers.gates import CABIN, gate_lanes, shaft
 from agv_coord.lanes.layers.kinds import kinds_of
 from agv_coord.lanes.layers.layer import Layer, layers_of
 from agv_coord.lanes.layers.shapes import Shapes
@@ -233,14 +233,15 @@ class Floor:
         under = self._parts_near(area, max(_ON_TRACK, area.tolerance + area.margin / 2))
         inside = [np.isin(under, members).any() for members in self._groups]
         near = self._parts_near(area, CABIN + area.tolerance) if self.lane_map.lifts else under
-        inside += [np.isin(near, lift.cabins).any() for lift in self.lane_map.lifts]
+        for lift, shafts in zip(self.lane_map.lifts, self._shafts, strict=True):
+            reaches_in = any(area.gap(box) <= 0 for box in shafts)
+            inside.append(reaches_in | np.isin(near, lift.cabins).any())
         return [spot for spot, within in zip(self.group_spots, inside, strict=True) if within]
 
-    def moves_claiming(self, spots: Iterable[int]) -> np.ndarray:
-        claims = np.flatnonzero(np.isin(self.net.claims["spot"], list(spots)))
-        move = np.searchsorted(self.moves["end_claim"], claims, "right")
-        move, claims = move[move < len(self.moves)], claims[move < len(self.moves)]
-        return np.unique(move[self.moves["first_claim"][move] <= claims])
+    @cached_property
+    def _shafts(self) -> list[list[Area]]:
+        lifts = self.lane_map.lifts
+        return [[box for c in lift.cabins for box in shaft(self.lane_map, c)] for lift in lifts]
 
     @cached_property
     def _gate_lanes(self) -> list[list[int]]:

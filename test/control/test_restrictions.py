@@ -65,3 +65,17 @@ def test_orders_outlast_a_change_of_map_and_those_that_do_not_fit_are_reported(t
         assert any("lane E-X was closed" in notice for notice in controller.notices)
     for controller in opened(CROSS):
         assert controller.closed_lanes == {1, 3}
+
+
+@pytest.mark.parametrize("ending", ["opens", "confirmed"])
+def test_a_robot_that_cannot_give_a_grant_back_stands_before_a_lane_that_closes(ending):
+    run = Run(scenario(RING, "A C", spec=VehicleSpec("", gives_back=False))).until(9.2)
+    run.controller.set_lane("B", "C", True)
+    assert run.until(40).xy(1) == (9.2, 0) and run.status(1).needs_confirmation
+    assert "confirm" in [trouble.command for trouble in run.controller.troubles(40.0)]
+    if ending == "opens":
+        run.controller.set_lane("B", "C", False)
+    else:
+        run.controller.confirm("1", 40.0)
+    assert run.finish()["tasks_done"] == 1
+    assert (run.path(1)[:, 1].max() > 0) == (ending == "confirmed")

@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from runs import CROSS, LINE, lane_map
+from runs import CROSS, LINE, Run, lane_map, scenario
 
+from agv_coord.control.tasks import Stop, Task
 from agv_coord.grants import book
 from agv_coord.grants.moves import extend_by_move
 from agv_coord.lanes.area import Area
@@ -136,3 +137,23 @@ def test_an_outline_grows_with_a_reported_load_and_shrinks_only_on_evidence():
     assert after(Cargo.EMPTY) and after(Cargo.LOADED)
     desk.ledger.reshape(0, False)
     assert after(Cargo.LOADED) and not after(Cargo.EMPTY)
+
+
+@pytest.mark.parametrize("put_on", [8.0, 13.0], ids=["at its stop", "on its way"])
+def test_a_forklift_that_is_loaded_by_hand_is_not_sent_past_one_that_it_would_touch(put_on):
+    def box(width):
+        return (0.5, width / 2), (-0.5, width / 2), (-0.5, -width / 2), (0.5, -width / 2)
+
+    forklift = VehicleSpec("1", 1.12, footprint=box(0.6), loaded_footprint=box(2.0))
+    places = {"A": (0, 0), "B": (5, 0), "C": (25, 0), "P": (15, 1.1), "Q": (15, 9)}
+    task = 0.0, Task("t", (Stop("B", 0.0, "wait_for_release"), Stop("C")), "1")
+    floor, specs = lane_map(places, "A-B B-C P-Q"), (forklift, VehicleSpec("2", 0.3))
+    run = Run(scenario(floor, "A", "P", vehicles=specs, tasks=[task]))
+    run.world._operator.attend = lambda *_: None
+    for second in range(1, 60):
+        run.until(second)
+        if second == put_on:
+            run.world.fleet.cargo[0] = Cargo.LOADED
+        if second == 10:
+            run.controller.work.release("t", 10.0)
+    assert run.least_air >= 0.2 - 1e-3 and run.xy(1) == (25, 0)

@@ -81,4 +81,4 @@ def test_a_vehicle_within_its_tolerance_of_a_group_or_near_a_cabin_is_in_it():
 
     assert [groups(-8, 4.15, 0), groups(-8, 4.15, 1), groups(-7, 4, 0)] == [[group], [], []]
     assert [groups(0, 1, 0), groups(0, 1, 1), groups(0, 1.4, 0)] == [[lift], [lift], []]
-    assert (floor.moves["gate"][floor.moves_claiming([lift])] > 0).tolist() == [True, True]
+    assert [move["gate"] > 0 for move in floor.moves if lift in floor.spots(move)] == [True, True]

@@ -5,7 +5,7 @@ import random
 
 import pytest
 import yaml
-from refereed import pass_site, site
+from refereed import pass_site, rotated, site
 from runs import QUICK
 
 from agv_coord.cli.main import main
@@ -41,6 +41,19 @@ def assert_clean(simulation):
 @pytest.mark.parametrize("name", ["door_opens_ahead", "door_jams", "one_lift", "whole_plant"])
 def test_a_site_passes_the_referee(tmp_path, name, routing):
     pass_site(name, tmp_path, routing)
+
+
+@ROUTINGS
+@pytest.mark.parametrize("name", ["deep_cabin", "lift_stops_open", "lift_exit_closed"])
+def test_a_lift_in_trouble_is_left_or_avoided(tmp_path, name, routing):
+    pass_site(name, tmp_path, routing)
+
+
+@pytest.mark.parametrize("angle", [0.7, 2.0])
+def test_a_deep_cabin_lies_along_its_lane_whichever_way_that_is_drawn(tmp_path, angle):
+    keys = rotated(site("deep_cabin"), angle)
+    keys["map"]["lanes"][3] = {"from": "lobby2", "to": "cabin2"}
+    pass_site(keys, tmp_path)
 
 
 def test_a_convoy_passes_on_one_opening_and_the_door_closes_behind_it(tmp_path):

@@ -1,9 +1,12 @@
 """Finds the shapes that lie in a doorway or in a lift. Nobody stops there."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 
 from agv_coord.lanes.area import Area
+from agv_coord.lanes.body import Body
 from agv_coord.lanes.cells import Cutting, PartIndex
 from agv_coord.lanes.graph import LaneMap, Point
 from agv_coord.lanes.layers.kinds import Kind
@@ -42,10 +45,26 @@ def gated_shapes(
                 # On its own lanes, the cabin is taken to be as large as the vehicle needs.
                 inside = (distance < cabin_size) | np.isin(cutting.part_lane[parts], lanes)
                 found = np.r_[found, shapes.at(parts[inside])]
+                for box in shaft(lane_map, cabin, _CLEAR - kind.air):
+                    parts = index.near(box.line, level, box.body.radius + 2 * kind.reach)[0]
+                    found = np.r_[found, shapes.touched(box, parts)]
             rows.append(found)
             columns.append(np.full(len(found), gate))
     size = len(shapes.shapes), len(lane_map.gates) + 1
     return incidence(np.concatenate(rows), np.concatenate(columns), size)
+
+
+def shaft(lane_map: LaneMap, cabin: int, pad: float = 0.0) -> list[Area]:
+    """The rectangle of a cabin that has a size, with its length along its first lane."""
+    vertex = lane_map.vertices[cabin]
+    lane = next((lane for lane in lane_map.lanes if cabin in (lane.start, lane.end)), None)
+    if lane is None or max(vertex.max_length, vertex.max_width) == math.inf:
+        return []
+    (x, y), (to_x, to_y) = lane_map.centre_line(lane)[:: 1 if lane.start == cabin else -1][:2]
+    a, b = vertex.max_length / 2, vertex.max_width / 2
+    body = Body(((a, b), (-a, b), (-a, -b), (a, -b)), pad)
+    pose = np.array([x, y, math.atan2(to_y - y, to_x - x)])
+    return [Area.swept(body, pose, lane_map.levels.index(vertex.level))]
 
 
 def _gate_points(lane_map: LaneMap, cabin: int, lanes: list[int]) -> list[tuple[int, Point]]:
