@@ -36,7 +36,7 @@ class Vehicle:
         self.bus, self.address = bus, address
         self.x, self.y, self.heading, self.level = x, y, heading, 0
         # Real firmware keeps these three over a restart.
-        self.action, self.action_state, self.cargo = 0, 0, EMPTY
+        self.action, self.action_state, self.loads = 0, 0, 0
         self.name, self.worked, self.battery = "", 0.0, 1.0
         self.start()
 
@@ -111,7 +111,7 @@ class Vehicle:
         if self.name == "charge":
             self.battery = min(self.battery + PERIOD / 600, 1.0)
         elif self.worked >= self.work_time:
-            self.cargo = {"pick": LOADED, "drop": EMPTY}.get(self.name, self.cargo)
+            self.loads = max(0, self.loads + {"pick": 1, "drop": -1}.get(self.name, 0))
             self.action_state = FINISHED
 
     def drive(self) -> None:
@@ -154,7 +154,7 @@ class Vehicle:
         progress = self.epoch << 24 | self.reached % 65536 << 36 | len(self.path) << 52
         state = struct.pack("<Q", self.boot | progress | self.held << 59 | tag)
         power = 2 if (self.name, self.action_state) == ("charge", RUNNING) else 1
-        states = self.action_state | self.cargo << 2 | power << 4
+        states = self.action_state | (LOADED if self.loads else EMPTY) << 2 | power << 4
         status = struct.pack("<IBBBx", self.action, states, int(self.battery * 200), self.level)
         seal = struct.pack("<IH", self.counter % 2**32, math.ceil(self.speed * 1000))
         check = crc_hqx(bytes([self.address]) + pose + state + seal + status, 0xFFFF)

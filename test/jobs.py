@@ -1,10 +1,18 @@
 """Tasks with loads, and runs that keep the simulated vehicles' own record of their stops."""
 
+from collections import Counter
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
+from agv_coord.control.fleet import Fleet
 from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import Stop, Task
+from agv_coord.control.work.goals import Goals
+from agv_coord.control.work.parts import Work
+from agv_coord.control.work.settings import WorkSettings
+from agv_coord.control.work.stored import Store
+from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.schedule import Schedule
 
 
 def go(task_id, *goals, at=0.0, dwell=0.0, **more):
@@ -22,6 +30,20 @@ def marked(floor, **names):
         for v in floor.vertices
     ]
     return replace(floor, vertices=tuple(vertices))
+
+
+def counted(floor, **rooms):
+    """The map with a `room` on some vertices."""
+    vertices = (replace(v, room=rooms.get(v.name, v.room)) for v in floor.vertices)
+    return replace(floor, vertices=tuple(vertices))
+
+
+def tables(floor, journal=None, closed=(), **settings):
+    """The fleet's tables, with no controller round them."""
+    schedule, fleet = Schedule(floor), Fleet(floor)
+    schedule.set_closed(frozenset(closed))
+    goals = Goals(schedule, Ladder(schedule, Counter()), fleet, free=False)
+    return Work(floor, fleet, goals, {}, Store(journal), WorkSettings(**settings))
 
 
 def made(run):

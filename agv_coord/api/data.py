@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Trouble, VehicleStatus
 from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.control.work.task_keys import given_keys, keys_of
 
 T = TypeVar("T")
 
@@ -66,19 +67,21 @@ def vehicle_data(vehicle: VehicleStatus) -> Data:
 
 def task_data(state: TaskState) -> Data:
     task, stops = state.task, state.task.stops
-    keys = {name: _plain(value) for name, value in (vars(task) | vars(state)).items()}
-    del keys["task"]
-    return keys | {
-        "phase": state.phase.value,
-        "vehicle": state.vehicle or task.vehicle,
-        "stops": [stop.vertex for stop in stops],
-        "dwell": [stop.dwell for stop in stops],
-        "actions": [stop.action for stop in stops],
-        "parameters": [json.loads(stop.parameters) for stop in stops],
-        "labels": dict(task.labels),
-        "places": state.places,
-        "waiting": state.waiting if state.phase is Phase.DONE else 0.0,
-    }
+    keys = {name: _plain(value) for name, value in vars(state).items() if name != "task"}
+    return (
+        keys_of(task)
+        | keys
+        | {
+            "phase": state.phase.value,
+            "vehicle": state.vehicle or task.vehicle,
+            "stops": [stop.vertex for stop in stops],
+            "dwell": [stop.dwell for stop in stops],
+            "actions": [stop.action for stop in stops],
+            "parameters": [json.loads(stop.parameters) for stop in stops],
+            "places": state.places,
+            "waiting": state.waiting if state.phase is Phase.DONE else 0.0,
+        }
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -93,8 +96,7 @@ def has_ended(task: Data) -> bool:
 
 def task_document(task: Task) -> Data:
     """The task as a scenario would have it."""
-    given = {name: value for name, value in vars(task).items() if value}
-    return given | {"id": task.id, "stops": [_stop_document(stop) for stop in task.stops]}
+    return given_keys(task) | {"stops": [_stop_document(stop) for stop in task.stops]}
 
 
 def _stop_document(stop: Stop) -> Data:

@@ -10,27 +10,35 @@ from typing import TypeVar
 from agv_coord.api.fleet import new_task_id
 from agv_coord.control.commands.command import Argument
 from agv_coord.control.tasks import Stop, Task
+from agv_coord.control.work.task_keys import KEYS, task_of
 from agv_coord.errors import InputError
 from agv_coord.files.json_file import parse_json
 from agv_coord.files.source import Source
 
 Add = Callable[..., object]  # a parser's `add_argument`
 Item = TypeVar("Item")
+_KEYS = {key: kind for key, kind in KEYS.items() if key != "due"}  # which counts from now here
 
 
 def add_task_options(add: Add) -> None:
     add("stops", nargs="+", type=text, metavar="VERTEX", help="where to go; or a station")
-    add("--vehicle", type=text, default="", metavar="ID", help="who goes (whichever suits best)")
-    add("--type", type=text, default="", help="the type of vehicle that must go (any)")
     each = "one for all stops, or one for each with commas between"
     add("--dwell", type=_list(seconds), default=[0.0], metavar="S", help=f"time at a stop: {each}")
     actions = f"such as pick,drop: {each}, empty for none"
     add("--action", type=_list(text), default=[""], metavar="NAME", help=actions)
     parameters = "of the actions: an object for all, or a list with one for each stop"
     add("--parameters", type=text, default="{}", metavar="JSON", help=parameters)
-    add("--priority", type=_priority, default=0, metavar="N", help="higher goes first (0)")
     add("--due", type=seconds, metavar="S", help="it should have ended this long from now")
-    add("--id", type=text, help="the task's id: sending it twice makes one task (a new one)")
+    for key, kind in _KEYS.items():
+        shape, about = kind["type"][0], kind["description"]
+        if shape == "array":
+            add(f"--{key}", type=text, action="append", metavar="ID", help=f"{about}; repeatable")
+        elif shape == "object":
+            flags = f"--{key.removesuffix('s')}", f"--{key}"
+            several = {"dest": key, "action": "append", "metavar": "KEY=TEXT"}
+            add(*flags, type=_pair, help=f"{about}; repeatable", **several)
+        else:
+            add(f"--{key}", type=reader(Argument(key, about, kind)), help=about)
 
 
 def read_task(args: argparse.Namespace, due: Callable[[float], float]) -> Task:
@@ -50,14 +58,10 @@ def read_task(args: argparse.Namespace, due: Callable[[float], float]) -> Task:
     ]
     if set(objects) - {"{}"} - set(parameters):
         raise InputError("--parameters: only a stop with an --action takes parameters")
-    return Task(
-        new_task_id() if args.id is None else args.id,
-        tuple(map(Stop, args.stops, dwell, actions, parameters)),
-        args.vehicle,
-        args.priority,
-        0.0 if args.due is None else due(args.due),
-        args.type,
-    )
+    keys = {key: value for key in _KEYS if (value := getattr(args, key)) is not None}
+    keys |= {} if args.due is None else {"due": due(args.due)}
+    stops = list(map(Stop, args.stops, dwell, actions, parameters))
+    return task_of({"id": new_task_id()} | keys, stops)
 
 
 def reader(argument: Argument) -> Callable[[str], object]:
@@ -88,8 +92,11 @@ def seconds(word: str) -> float:
     return _within(float, 0, 1e9, "a number of seconds from 0 up", word)
 
 
-def _priority(word: str) -> float:
-    return _within(int, -(2**31), 2**31 - 1, "a whole number of 32 bits", word)
+def _pair(word: str) -> tuple[str, str]:
+    key, equals, value = text(word).partition("=")
+    if not (key and equals):
+        raise argparse.ArgumentTypeError(f"{word!r} is not KEY=TEXT")
+    return key, value
 
 
 def _within(kind: Callable[[str], float], low: float, high: float, what: str, word: str) -> float:

@@ -79,7 +79,9 @@ class Controller:
         ladder = self._ladder = self._planning.ladder
         free = routing == "adaptive"
         at_once = _TICK_PAIRS // (len(fleet) or 1) + 1 if planner else len(fleet)
-        self.work = Dispatcher(schedule, ladder, fleet, free, journal, work, at_once)
+        self.work = Dispatcher(
+            schedule, ladder, fleet, free, journal, work, at_once, supervisor.bars.moves
+        )
         parts = supervisor, self.work, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
         self._time_use = TimeUse(schedule, self.work, self._gates)

@@ -22,10 +22,6 @@ from agv_coord.control.storage.log import Commit, Log, read_log, remove_logs
 from agv_coord.control.storage.replay import Contents, date_of, replay
 from agv_coord.control.storage.rows import Head, Row, Rows, make_row
 from agv_coord.control.storage.term import Term
-from agv_coord.control.tasks import TaskState
-from agv_coord.control.work import stored
-from agv_coord.control.work.duties import Duty
-from agv_coord.control.work.queue import REMEMBERED
 from agv_coord.errors import JournalError, RequestError
 from agv_coord.lanes.floor import Floor
 
@@ -164,30 +160,6 @@ class Journal:
         with self.transaction():
             for name, state in states.items():
                 self.store("vehicles", name, state)
-
-    def tasks(self) -> list[TaskState]:
-        """Open tasks in the order of their arrival, then the latest that have ended."""
-        with explained(self.path, "read"):
-            states = [*map(stored.task_state, self.rows("tasks").values())]
-            with suppress(RequestError):
-                found = self.search("tasks", Query(limit=REMEMBERED)).result()
-                past = (stored.task_state(entry.value) for entry in reversed(found))
-                states += sorted((s for s in past if s.phase.ended), key=lambda s: s.ended)
-            return states
-
-    def store_task(self, state: TaskState) -> None:
-        self.store("tasks", state.task.id, **stored.task_row(state))
-
-    def duties(self) -> dict[str, Duty]:
-        with explained(self.path, "read"):
-            return {name: Duty(**row) for name, row in self.rows("duties").items()}
-
-    def store_duty(self, name: str, duty: Duty) -> None:
-        self.store("duties", name, vars(duty))
-
-    @property
-    def notices(self) -> list[str]:
-        return []
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

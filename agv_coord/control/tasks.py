@@ -7,11 +7,15 @@ from itertools import accumulate
 from typing import NamedTuple
 
 MOST_STOPS = 1000
+MOST_AFTER = 100
+MOST_LABELS = 32
 LONGEST_PARAMETERS = 4096  # characters
 
 # The actions that mean something to the coordinator. Any other is only passed on.
 PICK, DROP, CHARGE = "pick", "drop", "charge"
 WAIT = "wait_for_release"  # never sent to the vehicle
+
+ABOARD, GONE = "aboard", "gone"  # where an operator may say that a load is, if not on a vertex
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,15 @@ class Stop:
         """By how much it changes the number of loads aboard."""
         return (self.action == PICK) - (self.action == DROP)
 
-    def load_after(self, loaded: bool) -> bool:
-        return self.action == PICK or (loaded and self.action != DROP)
-
 
 def loads_along(stops: Iterable[Stop], aboard: int = 0) -> list[int]:
     """How many loads are aboard before each stop, and after the last."""
     return list(accumulate((s.lifts for s in stops), lambda n, d: max(0, n + d), initial=aboard))
+
+
+def room_for(stops: Iterable[Stop]) -> int:
+    """The share of a vehicle's capacity that a task takes from its first stop to its last."""
+    return max(1, *loads_along(stops))
 
 
 class Label(NamedTuple):

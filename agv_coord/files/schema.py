@@ -3,6 +3,7 @@
 It knows the keywords that the functions here write. Errors are those of any other input file.
 """
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,6 +20,7 @@ TEXT: Schema = {
 }
 NAME: Schema = TEXT | {"minLength": 1}
 FLAG: Schema = {"type": ["boolean"]}
+ANY_OBJECT: Schema = {"type": ["object"]}
 
 
 def number(low: float = -limits.NUMBER, high: float = limits.NUMBER) -> Schema:
@@ -37,6 +39,21 @@ def array(items: Schema, least: int, most: int) -> Schema:
     return {"type": ["array"], "items": items, "minItems": least, "maxItems": most}
 
 
+def mapping(values: Schema, most: int) -> Schema:
+    """With keys of the user's own."""
+    keys = {"propertyNames": NAME | {"type": ["string"]}, "maxProperties": most}
+    return {"type": ["object"], "additionalProperties": values} | keys
+
+
+def name_or(keys: Schema) -> Schema:
+    """A record for which a name alone may stand."""
+    return NAME | keys | {"type": [*keys["type"], *NAME["type"]]}
+
+
+def described(schema: Schema, description: str) -> Schema:
+    return schema | {"description": description}
+
+
 def record(properties: Mapping[str, Schema], *required: str) -> Schema:
     """A key that is not required may be null, which is the same as leaving it out."""
     keys = {key: s if key in required else _or_null(s) for key, s in properties.items()}
@@ -44,20 +61,24 @@ def record(properties: Mapping[str, Schema], *required: str) -> Schema:
     return closed | ({"required": list(required)} if required else {})
 
 
-def read(field: Field, schema: Schema) -> Any:
-    """The plain value, with the defaults of the keys that are left out."""
+def read(field: Field, schema: Schema, strict: bool = True) -> Any:
+    """The plain value, with the defaults of the keys that are left out.
+
+    Unless `strict`, a number may stand in quotes, as it may in any of our files.
+    """
     kind = schema["type"][0]
-    if kind == "string":
+    if kind == "string" or ("string" in schema["type"] and not isinstance(field.value, dict)):
         return _text(field, schema)
-    if type(field.value) is str or (kind == "boolean" and isinstance(field.value, Bare)):
+    quoted = type(field.value) is str or (kind == "boolean" and isinstance(field.value, Bare))
+    if strict and quoted:
         raise field.error(f"expected a JSON {kind}, found {quote(field.value)}")
     if field.value is None:
         raise field.error(f"expected a JSON {kind}, found nothing")
     if kind == "object":
-        return _object(field, schema)
+        return (_object if "properties" in schema else _mapping)(field, schema, strict)
     if kind == "array":
         items = field.items(schema["minItems"], schema["maxItems"])
-        return [read(item, schema["items"]) for item in items]
+        return [read(item, schema["items"], strict) for item in items]
     if kind == "boolean":
         return field.flag()
     reader = field.integer if kind == "integer" else field.number
@@ -77,12 +98,21 @@ def _text(field: Field, schema: Schema) -> str:
     return text
 
 
-def _object(field: Field, schema: Schema) -> dict[str, Any]:
+def _mapping(field: Field, schema: Schema, strict: bool) -> dict[str, Any]:
+    if "additionalProperties" not in schema:
+        return json.loads(field.json_object())
+    entries, values = list(field.entries()), schema["additionalProperties"]
+    if len(entries) > (most := schema["maxProperties"]):
+        raise field.error(f"has {len(entries):,} keys, and at most {most:,} are allowed")
+    return {_text(key, NAME): read(value, values, strict) for key, value in entries}
+
+
+def _object(field: Field, schema: Schema, strict: bool) -> dict[str, Any]:
     field.only(*schema["properties"])
     found = {}
     for key, part in schema["properties"].items():
         if key in schema.get("required", ()) or field.get(key) is not None:
-            found[key] = read(field[key], part)
+            found[key] = read(field[key], part, strict)
         elif "default" in part:
             found[key] = part["default"]
     return found

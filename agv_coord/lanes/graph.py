@@ -65,6 +65,7 @@ class Vertex:
     max_width: float = math.inf
     actions: tuple[MapAction, ...] = ()  # sent to each vehicle that passes
     map_id: str = ""  # what VDA 5050 vehicles call the map here, where that is not the level
+    room: int | None = None  # how many loads it holds; None: they are not counted
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ SPEC_KEYS: dict[str, Callable[[Field], Any]] = {
     "heading_tolerance": lambda field: field.number(0, 1),
     "battery": lambda field: _battery(field),
     "post": Field.name,
+    "capacity": lambda field: field.integer(1, 1000),
 }
 
 

@@ -34,6 +34,10 @@ class EventKind(str, Enum):
     REDIRECT = "redirect"
     HOLD = "hold"
     OUT_OF_SERVICE = "out_of_service"
+    PRIORITISE = "prioritise"  # a task
+    TAKE = "take"  # somebody else takes a load from a vertex
+    PUT = "put"
+    EVACUATE = "evacuate"  # the whole fleet
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Event:
     point: Point | None = None
     radius: float = 0.0  # of an obstacle
     level: str = ""  # likewise
+    number: int = 0  # the stop of a redirect, or a new priority
 
 
 @dataclass(frozen=True)
@@ -97,6 +102,7 @@ class Scenario:
     outcomes: Mapping[tuple[str, int], Outcome] = field(default_factory=dict)
     retry_after: float = math.inf  # s until the operator has a failed action tried again
     work: WorkSettings = field(default_factory=WorkSettings)
+    stock: Mapping[str, int] = field(default_factory=dict)  # at the start, by counted vertex
 
     @property
     def task_count(self) -> int:

@@ -7,9 +7,9 @@ from typing import Any
 
 from agv_coord.control.tasks import Task
 from agv_coord.control.work.settings import WorkSettings
-from agv_coord.control.work.task_keys import TaskReader
+from agv_coord.control.work.task_keys import SECONDS, TaskReader
 from agv_coord.errors import InputError
-from agv_coord.files import limits
+from agv_coord.files import limits, schema
 from agv_coord.files.field import Field, check_format, quote
 from agv_coord.files.source import read_source
 from agv_coord.lanes.formats.loading import logged, read_map_of
@@ -21,7 +21,8 @@ from agv_coord.links.vehicle_keys import SPEC_KEYS, spec_settings, vehicles_by_i
 from agv_coord.sim.demand import Flows, listed_flows, places_of, read_flows
 from agv_coord.sim.physics.separation import overlapping
 from agv_coord.sim.scenario import EventKind, Outcome, Radio, Scenario, Stream
-from agv_coord.sim.script.event_keys import read_event
+from agv_coord.sim.script.after import in_sending_order
+from agv_coord.sim.script.event_keys import counted_vertex, read_event
 
 _KEYS = ("format", "map", "vehicle", "vehicles", "tasks", "stream", "radio", "events", "work")
 _SPEC_KEYS = SPEC_KEYS | {"gives_back": Field.flag, "steers_turns": Field.flag}
@@ -31,7 +32,7 @@ _RADIO_KEYS = {
     "delay": lambda field: field.number(0, 3600),
     "noise": lambda field: field.number(0, 50),
 }
-_OUTCOME_KEYS = ("takes", "fails")
+_OUTCOME_KEYS = {"takes": SECONDS, "fails": schema.integer(0)}
 
 
 def load_scenario(path: str | Path) -> Scenario:
@@ -40,7 +41,7 @@ def load_scenario(path: str | Path) -> Scenario:
 
 def read_scenario(document: Field, options: MapOptions) -> Scenario:
     check_format(document)
-    document.only(*_KEYS, "retry_after", "time_limit", "solvable")
+    document.only(*_KEYS, "retry_after", "time_limit", "solvable", "stock")
     document.read("solvable", Field.flag, True)
     lane_map = logged(read_map_of(document, options), document.source.name)
     defaults = document.optional("vehicle").only("dwell", "heading", *_SPEC_KEYS)
@@ -55,7 +56,8 @@ def read_scenario(document: Field, options: MapOptions) -> Scenario:
         usual = defaults.read("heading", Field.angle, usual_heading(lane_map, spec, start))
         headings |= {name: angle} if (angle := vehicle.read("heading", Field.angle, usual)) else {}
     _check_room(vehicles, specs, headings, lane_map)
-    tasks, outcomes = _tasks(document, vehicles, TaskReader(lane_map, specs, ["at"], _OUTCOME_KEYS))
+    reader = TaskReader(lane_map, specs, {"at": SECONDS}, _OUTCOME_KEYS, strict=False)
+    tasks, outcomes = _tasks(document, vehicles, reader)
     return Scenario(
         lane_map,
         tuple(specs),
@@ -69,6 +71,7 @@ def read_scenario(document: Field, options: MapOptions) -> Scenario:
         outcomes,
         document.read("retry_after", Field.non_negative, math.inf),
         _work(document.optional("work")),
+        _stock(document.optional("stock"), lane_map),
     )
 
 
@@ -124,7 +127,7 @@ def _check_room(
 def _tasks(
     document: Field, vehicles: dict[str, Field], reader: TaskReader
 ) -> tuple[dict[str, tuple[float, Task]], dict[tuple[str, int], Outcome]]:
-    tasks, outcomes = {}, dict[tuple[str, int], Outcome]()
+    tasks, fields, outcomes = {}, {}, dict[tuple[str, int], Outcome]()
     usual_dwell = document.optional("vehicle").read("dwell", Field.non_negative, 0.0)
     for name, vehicle in vehicles.items():
         dwell = vehicle.read("dwell", Field.non_negative, usual_dwell)
@@ -136,8 +139,9 @@ def _tasks(
         if (task := reader.task(field, f"task{n}")).id in tasks:
             raise field.error(f"two tasks have the id {quote(task.id)}")
         tasks[task.id] = field.read("at", Field.non_negative, 0.0), task
+        fields[task.id] = field
         outcomes.update(_outcomes(task, field["stops"].items()))
-    return tasks, outcomes
+    return in_sending_order(tasks, fields), outcomes
 
 
 def _outcomes(task: Task, fields: list[Field]) -> Iterator[tuple[tuple[str, int], Outcome]]:
@@ -172,6 +176,16 @@ def _flows(field: Field, lane_map: LaneMap) -> Flows:
     if isinstance(field.value, list):
         return listed_flows(field, places_of(lane_map))
     return read_flows(field.existing_path(), places_of(lane_map))
+
+
+def _stock(field: Field, lane_map: LaneMap) -> dict[str, int]:
+    stock = {}
+    for name, count in field.entries():
+        vertex = counted_vertex(name, lane_map)
+        stock[vertex.name] = loads = count.integer(0)
+        if loads > (vertex.room or 0):
+            raise count.error(f"{loads} loads are more than its `room`, which is {vertex.room}")
+    return stock
 
 
 def _work(field: Field) -> WorkSettings:

@@ -6,6 +6,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from agv_coord.control.tasks import Task
+from agv_coord.control.work.task_keys import given_keys
 from agv_coord.files.yaml_file import flow, typed_flow
 from agv_coord.lanes.formats import native
 from agv_coord.lanes.vehicle import VehicleSpec
@@ -34,6 +35,7 @@ def dumps(scenario: Scenario) -> str:
     lines += _listing("events", [event_keys(event) for event in scenario.events])
     rest: Keys = {
         "stream": scenario.stream and _stream(scenario.stream),
+        "stock": dict(scenario.stock),
         "radio": _changed(scenario.radio),
         "work": _changed(scenario.work),
     }
@@ -101,8 +103,7 @@ def _listed(key: str, stops: list[Keys]) -> Keys:
 
 
 def _task(scenario: Scenario, at: float, task: Task) -> Keys:
-    head = {"id": task.id} | _set({"at": at}) | _changed(task)
-    del head["stops"]
+    head = {"id": task.id} | _set({"at": at}) | given_keys(task)
     return head | _listed("stops", _stops(scenario, task))
 
 

@@ -46,6 +46,7 @@ class World:
         self._index = {spec.id: v for v, spec in enumerate(specs)}
         self._metrics, self._rng = Metrics(self.separation), np.random.default_rng([seed, 0])
         self._stops = Stops(scenario, self.fleet, self._log_stop)
+        self.pallets, self._untold = self._stops.pallets, dict(scenario.stock)
         self._operator, self._doubtful = Operator(scenario), self.silent.copy()
         self._lasting: list[Event] = []
         self._refused: dict[str, str] = {}
@@ -76,6 +77,9 @@ class World:
 
     def play(self, console: Console) -> None:
         """Make happen what is due. Nothing is known to the controller before its time."""
+        while self._untold:
+            place, loads = self._untold.popitem()
+            console.give("stock", {"vertex": place, "loads": loads}, self.now)
         while self._agenda and self._agenda[0][0] <= self.now + 1e-9:
             _, _, item, begins = heapq.heappop(self._agenda)
             if isinstance(item, Task):
@@ -125,6 +129,8 @@ class World:
         if devices := self.devices:
             rides = {"lift_rides": devices.rides, "empty_rides": devices.empty_rides}
             summary |= {"trespasses": devices.trespasses} | rides
+        if self.pallets:
+            summary |= {"load_faults": self.pallets.faults, "stock": dict(self.pallets.stock)}
         held = {task: why for task, why in self.open.items() if why}
         summary["first_contacts"] = list(self._contacts.values())
         return summary | {"held": self._refused | held, "ended": self._ending() or "stuck"}
@@ -177,6 +183,8 @@ class World:
             self._befall(event, self._index[event.names[0]], lasts)
         elif event.kind in _OF_DEVICES:
             setattr(self.devices.machines[event.names[0]], _OF_DEVICES[event.kind], lasts)
+        elif event.kind in (EventKind.TAKE, EventKind.PUT):
+            self.pallets.by_hand(event.names[0], 1 if event.kind is EventKind.PUT else -1)
         self._operator.command(console, event, lasts, self.now)
 
     def _befall(self, event: Event, v: int, lasts: bool) -> None:

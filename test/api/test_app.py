@@ -33,7 +33,7 @@ def test_a_task_is_stored_once_under_any_name(desk, name):
         (b'{"stops": ["Z"]}', r"stops\[0\]: unknown vertex 'Z'"),
         (b'{"stops": ["A"], "at": 3}', "unknown key 'at'"),
         (b'{"stops": [{"vertex": "A", "takes": 3}]}', "unknown key 'takes'"),
-        (b'{"stops": ["A"], "dwell": NaN}', "a finite number"),
+        (b'{"stops": ["A"], "dwell": NaN}', "expected a JSON number"),
         (b'{"stops": ["A"], "id": "\\ud800"}', "control character"),
         (b'{"stops": ["A"], "\\ud800": 1}', "unknown key"),
         (b'{"stops": ["A"], "stops": ["B"]}', "is repeated"),

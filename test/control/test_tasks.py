@@ -1,14 +1,14 @@
 import pytest
 
-from agv_coord.control.tasks import Stop, Task, TaskState
+from agv_coord.control.tasks import Stop, Task, TaskState, loads_along
 
 
 @pytest.mark.parametrize(
     ("action", "after"),
-    [("pick", [True, True]), ("drop", [False, False]), ("", [False, True]), ("x", [False, True])],
+    [("pick", [1, 3]), ("drop", [0, 1]), ("", [0, 2]), ("x", [0, 2])],
 )
 def test_only_a_pick_or_a_drop_changes_the_load(action, after):
-    assert [Stop("A", action=action).load_after(loaded) for loaded in (False, True)] == after
+    assert [loads_along([Stop("A", action=action)], aboard)[-1] for aboard in (0, 2)] == after
 
 
 @pytest.mark.parametrize(("free", "waiting"), [(12.0, 8.0), (20.5, 0.0)])

@@ -19,11 +19,24 @@ def _pause(controller: "Controller", now: float, paused: bool) -> Answer:
     return Answer(f"the fleet is {'paused' if paused else 'running'}", {"paused": paused})
 
 
+def _evacuate(controller: "Controller", now: float, on: bool) -> Answer:
+    controller.work.evacuate(on, now)
+    message = "vehicles go to parking places and chargers" if on else "the evacuation is over"
+    if on and controller.paused:
+        message += " once the fleet is resumed"
+    return Answer(message, {"evacuating": on})
+
+
 COMMANDS = {
     "pause": Command(
         "have every vehicle brake and stand; no emergency stop", partial(_pause, paused=True)
     ),
     "resume": Command("let a paused fleet drive on", partial(_pause, paused=False)),
+    "evacuate": Command(
+        "have every vehicle drive to a parking place or a charger, and stay",
+        partial(_evacuate, on=True),
+    ),
+    "end-evacuation": Command("let vehicles go on with their tasks", partial(_evacuate, on=False)),
     "add": Command(
         "take up one vehicle that is new in the fleet file",
         None,

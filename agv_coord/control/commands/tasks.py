@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from agv_coord.control.commands.command import Answer, Argument, Command, Fact, Role, Subject
 from agv_coord.control.tasks import MOST_STOPS, Phase, TaskState
-from agv_coord.errors import RequestError
+from agv_coord.control.work.task_keys import PRIORITY
 from agv_coord.files import schema
 
 if TYPE_CHECKING:
@@ -35,12 +35,7 @@ def _answer(state: TaskState) -> Answer:
 def _about_stop(about: str, decide: Callable[..., TaskState], *more: Argument) -> Command:
     """`decide` takes the dispatcher, the task's id, the time and the further arguments."""
 
-    def act(controller: "Controller", now: float, task: str, stop: int, **given: Any) -> Answer:
-        state = controller.work.task(task)
-        if 0 < stop <= state.stops_done:  # a repeat
-            return _answer(state)
-        if stop not in (0, state.stops_done + 1):
-            raise RequestError(f"task {task!r} is not at stop {stop}")
+    def act(controller: "Controller", now: float, task: str, **given: Any) -> Answer:
         return _answer(decide(controller.work, task, now, **given))
 
     return Command(about, act, (_ID, *more, _STOP), Role.ORDER, TASK, _AT_A_STOP)
@@ -57,17 +52,26 @@ COMMANDS = {
     ),
     "release": _about_stop(
         "end the stop at which a task's vehicle stands",
-        lambda work, task, now: work.release(task, now),
+        lambda work, task, now, stop: work.release(task, now, stop),
     ),
     "retry": _about_stop(
-        "make a task's failed stop again", lambda work, task, now: work.retry(task, now)
+        "make a task's failed stop again", lambda work, task, now, stop: work.retry(task, now, stop)
     ),
     "skip": _about_stop(
-        "go on without a task's failed stop", lambda work, task, now: work.skip(task, now)
+        "go on without a task's failed stop",
+        lambda work, task, now, stop, load: work.skip(task, now, stop, load),
+        Argument("load", "where its load is: aboard, gone, or a vertex", schema.TEXT, ""),
     ),
     "redirect": _about_stop(
-        "make a task's next stop at another place",
-        lambda work, task, now, vertex: work.redirect(task, vertex, now),
+        "make a task's next stop, or with `stop` any that has not begun, at another place",
+        lambda work, task, now, stop, vertex: work.redirect(task, vertex, now, stop),
         Argument("vertex", "the other vertex or station"),
+    ),
+    "prioritise": Command(
+        "change the priority of a task",
+        lambda controller, now, task, priority: _answer(controller.work.prioritise(task, priority)),
+        (_ID, Argument("priority", "higher goes first", PRIORITY)),
+        Role.ORDER,
+        TASK,
     ),
 }

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from agv_coord.control.fleet import SILENT_AFTER, Fleet
-from agv_coord.control.work.duties import Duties
+from agv_coord.control.work.vehicles import Vehicles
 from agv_coord.protocol.vehicles import Action, ActionState, Cargo
 
 _SETTLES = 3.0  # s in which a link that has restarted, or a message under way, makes itself known
@@ -20,6 +20,7 @@ _ANSWERS_WITHIN = 10.0  # s after which a vehicle is taken not to do actions
 class Result(Enum):
     OPEN = auto()
     FINISHED = auto()
+    PROVED = auto()  # the vehicle no longer knows of it, and its cargo shows that it was made
     FAILED = auto()
     LOST = auto()  # the vehicle no longer knows of it, and its cargo does not tell
 
@@ -34,8 +35,8 @@ class _Awaited:
 
 
 class Actions:
-    def __init__(self, duties: Duties, fleet: Fleet) -> None:
-        self._duties, self._fleet = duties, fleet
+    def __init__(self, vehicles: Vehicles, fleet: Fleet) -> None:
+        self._vehicles, self._fleet = vehicles, fleet
         self._awaited: dict[int, _Awaited] = {}
         self._named: dict[int, tuple[Action, int]] = {}  # each with the boot that it is for
 
@@ -49,17 +50,17 @@ class Actions:
 
     def begin(self, v: int, action: Action, proof: Cargo = Cargo.UNKNOWN) -> None:
         """Give an action its number. `follow` then sends it."""
-        number = max(self._duties[v].action, int(self._fleet.reported[v]["action"])) + 1
+        number = max(self._vehicles[v].action, int(self._fleet.reported[v]["action"])) + 1
         boot = int(self._fleet.boot[v])
-        self._duties.update(v, action=number, boot=boot, awaited=bool(action.task))
+        self._vehicles.update(v, action=number, boot=boot, awaited=action.task)
         self.restore(v, action, proof)
 
     def restore(self, v: int, action: Action, proof: Cargo) -> None:
-        self._awaited[v] = _Awaited(replace(action, number=self._duties[v].action), proof)
+        self._awaited[v] = _Awaited(replace(action, number=self._vehicles[v].action), proof)
         self._fleet.acting[v] = True
 
     def end(self, v: int) -> None:
-        self._duties.update(v, awaited=False)
+        self._vehicles.update(v, awaited="")
         self._awaited.pop(v, None)
         self._name(v, None)
         self._fleet.acting[v] = False
@@ -69,6 +70,13 @@ class Actions:
 
     def is_lost(self, v: int) -> bool:
         return v in self._awaited and self._awaited[v].forgotten < math.inf
+
+    def is_ignored(self, v: int, now: float) -> bool:
+        """Whether a vehicle that is heard has not begun its action, though it has had the time."""
+        if v not in self._named or self._state(v) != ActionState.NONE:
+            return False
+        heard = now - self._fleet.reported[v]["heard"] <= SILENT_AFTER
+        return bool(heard and now - self._awaited[v].first_named >= _SETTLES)
 
     def under_way(self, v: int, now: float) -> bool:
         """Whether a result may be expected."""
@@ -87,7 +95,8 @@ class Actions:
         if running:
             self._trust_boot(v)
         elif (
-            self._fleet.boot[v] != self._duties[v].boot or vehicle["action"] > awaited.action.number
+            self._fleet.boot[v] != self._vehicles[v].boot
+            or vehicle["action"] > awaited.action.number
         ):
             result = self._after_reboot(v, now)
         send = running or (in_place and awaited.forgotten == math.inf)
@@ -114,7 +123,7 @@ class Actions:
         if Cargo.UNKNOWN in (awaited.proof, vehicle["cargo"]):
             return Result.LOST
         if vehicle["cargo"] == awaited.proof:
-            return Result.FINISHED
+            return Result.PROVED
         if vehicle["action"] > awaited.action.number:
             return Result.LOST
         self._trust_boot(v)
@@ -122,11 +131,11 @@ class Actions:
 
     def _trust_boot(self, v: int) -> None:
         self._awaited[v].forgotten = math.inf
-        if (boot := int(self._fleet.boot[v])) != self._duties[v].boot:
-            self._duties.update(v, boot=boot)
+        if (boot := int(self._fleet.boot[v])) != self._vehicles[v].boot:
+            self._vehicles.update(v, boot=boot)
 
     def _name(self, v: int, action: Action | None) -> None:
-        named = (action, self._duties[v].boot) if action else None
+        named = (action, self._vehicles[v].boot) if action else None
         if named != self._named.get(v):
             self._fleet.resend(v)
             self._named.pop(v, None)

@@ -5,19 +5,14 @@ from itertools import islice
 
 import numpy as np
 
-from agv_coord.control.fleet import SILENT_AFTER, Fleet
-from agv_coord.control.tasks import Phase, TaskState
+from agv_coord.control.fleet import SILENT_AFTER
+from agv_coord.control.tasks import loads_along
 from agv_coord.control.work import urgency
-from agv_coord.control.work.duties import Duties
-from agv_coord.control.work.energy import Energy
-from agv_coord.control.work.errands import Errands
-from agv_coord.control.work.goals import Goals
+from agv_coord.control.work.charging import Charging
 from agv_coord.control.work.matching import Matcher, Offer, Pair
-from agv_coord.control.work.queue import TaskQueue
-from agv_coord.control.work.settings import WorkSettings
-from agv_coord.control.work.stops import Stops
-from agv_coord.control.work.travel import Travel
-from agv_coord.lanes.floor import Floor
+from agv_coord.control.work.parts import Work
+from agv_coord.control.work.progress import Progress
+from agv_coord.control.work.stages import Record, Stage
 
 _SOON = 30.0  # s within which a vehicle counts as about to finish
 _DOUBT = 2.0  # s added to that, since a free vehicle is surer
@@ -27,50 +22,44 @@ _FORGIVEN = 60.0  # s after which a vehicle is as good as any for a task that it
 
 
 class Assignment:
-    def __init__(
-        self,
-        floor: Floor,
-        fleet: Fleet,
-        queue: TaskQueue,
-        duties: Duties,
-        goals: Goals,
-        stops: Stops,
-        errands: Errands,
-        travel: Travel,
-        energy: Energy,
-        settings: WorkSettings,
-    ) -> None:
-        self._floor, self._fleet, self._queue, self._duties = floor, fleet, queue, duties
-        self._goals, self._stops, self._errands = goals, stops, errands
-        self._travel, self._energy = travel, energy
+    """The one place where vehicles are chosen. The queue offers only tasks that can be done now."""
+
+    def __init__(self, work: Work, progress: Progress, charging: Charging) -> None:
+        self._work, self._progress, self._charging = work, progress, charging
+        self._floor, self._fleet, self._goals = work.floor, work.fleet, work.goals
+        self._travel, self._energy, self._queue = work.travel, work.energy, work.queue
+        self._open, self._itineraries = work.records.open, work.itineraries
+        self._active, self._withdrawn = work.itineraries.active, work.vehicles.withdrawn
+        settings = work.settings
         self._matched = settings.assignment == "matched"
         self._passed_over = settings.passed_over if self._matched else 0.0
         self._given_back: dict[str, dict[int, float]] = {}  # by which vehicles, and when
         self.reserved = False  # whether a task is kept for a vehicle that is about to finish
+        self.too_long: set[str] = set()  # tasks for which free vehicles lacked the charge
 
     def idle(self, now: float) -> list[int]:
         """The vehicles that could take a task."""
         able = self._fleet.available
-        for v in self._errands.errands:
-            if self._errands.is_charging(v):
+        for v in self._itineraries.errands:
+            if self._itineraries.is_charging(v):
                 heard = now - self._fleet.reported[v]["heard"] <= SILENT_AFTER
                 able[v] = (
-                    heard and not self._fleet.reported[v]["fault"] and self._errands.may_leave(v)
+                    heard and not self._fleet.reported[v]["fault"] and self._charging.may_leave(v)
                 )
-        able[[*self._duties.active, *self._duties.withdrawn]] = False
+        able[[*self._active, *self._withdrawn]] = False
         return np.flatnonzero(able).tolist()
 
     def assign(self, now: float, most: int) -> bool:
         """Begin up to `most` tasks, the most urgent first. Tells whether more could begin."""
         self._forgive(now)
-        self.reserved = False
+        self.reserved, self.too_long = False, set()
         idle = self.idle(now)
-        self._errands.short -= set(idle)
+        self._charging.short -= set(idle)
         if not (idle and self._is_any_open()):
             return False
         free, matcher = [self._offer(v) for v in idle], self._matcher()
         matcher.most = most
-        own = {o.vehicle: state for o in free if (state := self._own_task(o, matcher))}
+        own = {o.vehicle: record for o in free if (record := self._own_task(o, matcher))}
         pairs = self._share_out(free, own, matcher, now)
         taken = {offer.vehicle for offer, _ in pairs}
         pairs += [(o, own[o.vehicle]) for o in free if o.vehicle in own and o.vehicle not in taken]
@@ -79,24 +68,26 @@ class Assignment:
         taken = {offer.vehicle for offer, _ in pairs}
         spare = [offer for offer in free if offer.vehicle not in taken]
         self.reserved = bool(spare) and any(offer.delay for offer, _ in pairs)
-        self._explain(matcher, {state.task.id for _, state in pairs})
+        self.too_long = matcher.too_long
         ready = [pair for pair in pairs if not pair[0].delay]
         if more := len(ready) >= most and len(free) > most:
             ready = sorted(ready, key=lambda pair: self._queue.ticket(pair[1]))[:most]
-        self._commit(ready if more else self._swap(ready, spare), now)
-        self._errands.short |= matcher.short - self._duties.active.keys()
+        more |= not self._commit(ready if more else self._swap(ready, spare), now)
+        self._charging.short |= matcher.short - self._active.keys()
         return more
 
     def hand_over(self, v: int, now: float) -> bool:
         """Take back a task that is not begun, if it or its vehicle can do better meanwhile."""
-        state, idle = self._stops.state(v), self.idle(now)
-        self._forgive(now)
-        tried = self._given_back.get(state.task.id, {})
-        others = [self._offer(w) for w in idle if w not in tried and not state.task.vehicle]
-        if not (self._matcher().match(others, [[state]]) or self._has_other_work(v, state)):
+        if (record := self._task_of(v)).stage is not Stage.ASSIGNED:
             return False
-        self._given_back[state.task.id] = tried | {v: now}
-        self._stops.give_back(v)
+        idle = self.idle(now)
+        self._forgive(now)
+        tried = self._given_back.get(record.task.id, {})
+        others = [self._offer(w) for w in idle if w not in tried and not record.task.vehicle]
+        if not (self._matcher().match(others, [[record]]) or self._has_other_work(v, record)):
+            return False
+        self._given_back[record.task.id] = tried | {v: now}
+        self._progress.give_back(record.task.id, now)
         return True
 
     def forgive_all(self) -> None:
@@ -106,60 +97,55 @@ class Assignment:
         self._given_back = {
             task_id: tried
             for task_id, tried in self._given_back.items()
-            if task_id in self._queue.open and now - max(tried.values()) < _FORGIVEN
+            if task_id in self._open and now - max(tried.values()) < _FORGIVEN
         }
 
     def _is_any_open(self) -> bool:
         """Whether some task waits, or could pass to another vehicle."""
-        tasks = self._queue.open
-        return len(tasks) > len(self._duties.active) or not all(
-            state.task.vehicle for state in tasks.values()
-        )
+        tasks = self._open
+        return bool(self._queue.waiting) or not all(r.task.vehicle for r in tasks.values())
 
     def _matcher(self) -> Matcher:
-        matcher = Matcher(self._floor, self._travel, self._energy, self._goals.closed)
+        matcher = Matcher(self._work)
         matcher.barred = dict(self._given_back)
         return matcher
 
     def _offer(self, v: int) -> Offer:
-        loaded, cell = self._duties[v].loaded, self._goals.start(v)
-        if self._errands.is_charging(v):
-            cell = self._floor.cell_of(v, self._errands.errands[v].vertex, loaded)
-        elif self._floor.cells["layer"][cell] != self._floor.layer_of(v, loaded):
-            other = self._floor.other_load(cell)
-            cell = other if other >= 0 else cell
-        return Offer(v, cell, loaded, self._energy.driving_left(v))
+        return Offer(v, self._work.start(v), self._work.is_loaded(v), self._energy.driving_left(v))
 
     def _finishing(self, now: float) -> list[Offer]:
         """Busy vehicles, from where and when they will be free."""
         left, offers = self._goals.done_at() - now, list[Offer]()
         soon = np.flatnonzero((left < _SOON) & (left > -1.0) & ~self._fleet.parked)
         for v in soon[np.argsort(left[soon], kind="stable")][: 2 * _MOST_BUSY].tolist():
-            if v not in self._duties.active or v in self._duties.withdrawn:
+            if v not in self._active or v in self._withdrawn:
                 continue
-            state, delay = self._stops.state(v), max(0.0, left[v]) + _DOUBT
-            last = state.stops_done == len(state.task.stops) - 1
+            record, delay = self._task_of(v), max(0.0, left[v]) + _DOUBT
+            last = len(self._itineraries.order(v)) == 1 and v not in self._itineraries.errands
             if last and not any(self._queue.own(self._floor.specs[v].id)):
-                loaded = self._stops.stop(v).load_after(self._duties[v].loaded)
+                loaded = loads_along([record.stop], self._work.loads.carried[v])[-1] > 0
                 cell = self._floor.cell_of(v, int(self._goals.vertex[v]), loaded)
                 offers.append(Offer(v, cell, loaded, self._energy.driving_left(v) - delay, delay))
         return offers[:_MOST_BUSY]
 
-    def _own_task(self, offer: Offer, matcher: Matcher, *skipped: int) -> TaskState | None:
+    def _own_task(self, offer: Offer, matcher: Matcher, *skipped: int) -> Record | None:
         """The next task that names a vehicle. None overtakes one of its own priority."""
         priorities = set(skipped)
-        for state in self._queue.own(self._floor.specs[offer.vehicle].id):
-            if offer.vehicle in self._given_back.get(state.task.id, ()):
-                priorities.add(state.task.priority)
-            elif state.task.priority not in priorities:
-                return state if matcher.lasts(offer, state.task) else None
+        for record in self._queue.own(self._floor.specs[offer.vehicle].id):
+            if offer.vehicle in self._given_back.get(record.task.id, ()):
+                priorities.add(record.task.priority)
+            elif record.task.priority not in priorities:
+                return record if matcher.lasts(offer, record.task) else None
         return None
 
-    def _waiting(self, offers: list[Offer]) -> list[TaskState]:
+    def _waits(self, task_id: str) -> bool:
+        return task_id in self._queue.waiting and self._queue.is_ready(self._open[task_id])
+
+    def _waiting(self, offers: list[Offer]) -> list[Record]:
         return self._queue.shared({self._floor.specs[offer.vehicle].type for offer in offers})
 
     def _share_out(
-        self, free: list[Offer], own: dict[int, TaskState], matcher: Matcher, now: float
+        self, free: list[Offer], own: dict[int, Record], matcher: Matcher, now: float
     ) -> list[Pair]:
         """Match the tasks for any vehicle. One whose own task is more urgent stays out of it."""
         if not (waiting := self._waiting(free)):
@@ -176,26 +162,27 @@ class Assignment:
                 return pairs
             offers = [offer for offer in offers if offer not in out]
 
-    def _takes(self, state: TaskState) -> float:
-        task, specs = state.task, self._floor.specs
-        v = next(v for v in self._travel.kinds if task.type in ("", specs[v].type))
+    def _takes(self, record: Record) -> float:
+        task, v = record.task, self._travel.suited(record.task)[0]
         driving = min(self._travel.onward(v, task.stops, False).values(), default=0.0)
         return driving + sum(stop.dwell for stop in task.stops)
 
     def _second_tries(self, free: list[Offer], pairs: list[Pair], matcher: Matcher) -> list[Pair]:
-        busy, taken = {o.vehicle for o, _ in pairs}, {state.task.id for _, state in pairs}
+        busy, taken = {o.vehicle for o, _ in pairs}, {record.task.id for _, record in pairs}
         left = {self._floor.specs[o.vehicle].id: o for o in free if o.vehicle not in busy}
-        ids = [each for each in self._given_back if each not in taken and self._queue.waits(each)]
-        states = sorted((self._queue.open[each] for each in ids), key=self._queue.ticket)
+        ids = [each for each in self._given_back if each not in taken and self._waits(each)]
+        records = sorted((self._open[each] for each in ids), key=self._queue.ticket)
         found, matcher.barred = list[Pair](), {}
-        for state in states:
-            if state.task.vehicle in left and matcher.lasts(left[state.task.vehicle], state.task):
-                found.append((left.pop(state.task.vehicle), state))
-        shared = ([state] for state in states if not state.task.vehicle)
+        for record in records:
+            if record.task.vehicle in left and matcher.lasts(
+                left[record.task.vehicle], record.task
+            ):
+                found.append((left.pop(record.task.vehicle), record))
+        shared = ([record] for record in records if not record.task.vehicle)
         return found + matcher.match(list(left.values()), shared)
 
-    def _has_other_work(self, v: int, held: TaskState) -> bool:
-        if not self._goals.can_aim(v) or v in self._duties.withdrawn:
+    def _has_other_work(self, v: int, held: Record) -> bool:
+        if not self._goals.can_aim(v) or v in self._withdrawn:
             return False
         offer, matcher = self._offer(v), self._matcher()
         own = self._own_task(offer, matcher, *[held.task.priority] * bool(held.task.vehicle))
@@ -214,35 +201,31 @@ class Assignment:
 
     def _under_way(self, near: list[Offer]) -> list[Pair]:
         """Those whose tasks could still go to another, with the nearest tasks first."""
-        busy = np.fromiter(self._duties.active, int)
+        busy = np.fromiter(self._active, int)
         busy = busy[self._goals.done_at()[busy] < math.inf]
         x, y = self._floor.cutting.xy[self._goals.vertex[busy]].T
         starts = self._floor.cells[[offer.cell for offer in near]]
         away = np.hypot(x[:, None] - starts["x"], y[:, None] - starts["y"]).min(axis=1)
         nearest = filter(self._may_trade, busy[np.argsort(away, kind="stable")].tolist())
-        return [(self._offer(v), self._stops.state(v)) for v in islice(nearest, _MOST_BUSY)]
+        return [(self._offer(v), self._task_of(v)) for v in islice(nearest, _MOST_BUSY)]
 
     def _may_trade(self, v: int) -> bool:
-        bound = self._stops.state(v).task.vehicle or self._stops.has_begun(v)
-        return not (bound or v in self._duties.withdrawn)
+        record, alone = self._task_of(v), len(self._itineraries.tasks(v)) == 1
+        free = alone and record.stage is Stage.ASSIGNED and not record.task.vehicle
+        return free and v not in self._withdrawn and v not in self._itineraries.errands
 
-    def _commit(self, pairs: list[Pair], now: float) -> None:
-        wanted = {state.task.id: offer.vehicle for offer, state in pairs}
-        for v, task_id in list(self._duties.active.items()):
+    def _task_of(self, v: int) -> Record:
+        return self._open[self._active[v]]
+
+    def _commit(self, pairs: list[Pair], now: float) -> bool:
+        """Tells whether all began. One may have booked the room that another needs."""
+        wanted = {record.task.id: offer.vehicle for offer, record in pairs}
+        for v, task_id in list(self._active.items()):
             if wanted.get(task_id, v) != v:
-                self._stops.give_back(v)
-        for task_id, v in wanted.items():
-            if v not in self._duties.active:
-                self._errands.end(v)
-                self._stops.assign(v, task_id, now)
-
-    def _explain(self, matcher: Matcher, taken: set[str]) -> None:
-        for task_id in sorted((matcher.no_route | matcher.too_long) - taken):
-            task = self._queue.open[task_id].task
-            who = f"vehicle {task.vehicle} lacks" if task.vehicle else "no free vehicle has"
-            lack = f"an open route to {task.stops[0].vertex}"
-            if len(task.stops) > 1:
-                lack += " and on through its other stops"
-            if task_id in matcher.too_long:
-                lack = "the charge to finish it and get to a charger"
-            self._queue.update(task_id, phase=Phase.HELD, reason=f"{who} {lack}")
+                self._progress.give_back(task_id, now)
+        new = [
+            (offer.vehicle, record) for offer, record in pairs if offer.vehicle not in self._active
+        ]
+        new.sort(key=lambda pair: self._queue.ticket(pair[1]))
+        begun = [self._progress.assign(v, record.task.id, now) for v, record in new]
+        return all(begun) or not any(begun)

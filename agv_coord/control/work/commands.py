@@ -1,135 +1,253 @@
-"""What an operator may do about a task that has a vehicle."""
+"""What an operator may do about a task, a load or a vehicle's work.
+
+The table of stages refuses what does not fit a stage. This adds what depends on other facts.
+"""
 
 import math
+from dataclasses import replace
 
-from agv_coord.control.fleet import Fleet
-from agv_coord.control.tasks import DROP, PICK, Phase, TaskState
-from agv_coord.control.work.actions import Actions
-from agv_coord.control.work.duties import Duties
-from agv_coord.control.work.queue import TaskQueue
-from agv_coord.control.work.stops import LOAD_CHOICES, Stops
-from agv_coord.control.work.travel import Travel
+import numpy as np
+
+from agv_coord.control.tasks import ABOARD, GONE, loads_along
+from agv_coord.control.work.cargo import CargoCheck
+from agv_coord.control.work.parts import Work
+from agv_coord.control.work.progress import Progress
+from agv_coord.control.work.readiness import Readiness
+from agv_coord.control.work.stages import (
+    AT_STOP,
+    BROKEN_OFF,
+    IN_ACTION,
+    UNTIED,
+    Cause,
+    Event,
+    Record,
+    Stage,
+    check,
+    redirected,
+)
 from agv_coord.errors import RequestError
-from agv_coord.lanes.floor import Floor
-from agv_coord.protocol.vehicles import Cargo
 
 
 class Commands:
     def __init__(
-        self,
-        floor: Floor,
-        fleet: Fleet,
-        queue: TaskQueue,
-        duties: Duties,
-        stops: Stops,
-        actions: Actions,
-        travel: Travel,
+        self, work: Work, progress: Progress, readiness: Readiness, cargo: CargoCheck
     ) -> None:
-        self._floor, self._fleet, self._queue, self._duties = floor, fleet, queue, duties
-        self._stops, self._actions, self._travel = stops, actions, travel
+        self._work, self._progress, self._readiness, self._cargo = work, progress, readiness, cargo
 
-    def cancel(self, state: TaskState, now: float) -> None:
-        if state.phase.ended:
+    def cancel(self, record: Record, now: float) -> None:
+        self._progress.happen(record, Event.CANCEL, now, cause=Cause("cancelled"))
+
+    def release(self, record: Record, now: float) -> None:
+        """A pick or a drop is the operator's to vouch for only if the vehicle ignores it."""
+        v = self._vehicle(record)
+        ignored = v >= 0 and self._work.actions.is_ignored(v, now)
+        if record.stage in IN_ACTION and v >= 0 and (ignored or not record.stop.lifts):
+            return self._progress.finish(v, now, "operator")
+        check(record, Event.RELEASE)
+        self._progress.finish(self._require_vehicle(record), now, "operator", Event.RELEASE)
+
+    def retry(self, record: Record, now: float) -> None:
+        work, progress = self._work, self._progress
+        check(record, Event.RETRY)
+        v = self._require_vehicle(record)
+        self._forget_lost_action(v, record)
+        awaited = work.vehicles[v].awaited == record.task.id
+        if awaited and record.unload_at:
+            raise _unfinished(record)
+        if record.ending and record.ending.code == "load_missing":
+            self._cargo.overrule(v)
+        after = progress.happen(record, Event.RETRY, now)
+        if awaited:  # its vehicle was removed in the middle of it, and may still tell the result
+            after = progress.happen(replace(after, place=record.place), Event.ARRIVE, now)
+            progress.happen(after, Event.ACT, now)
+        self._go_on(v)
+
+    def skip(self, record: Record, now: float, load: str) -> None:
+        work, progress, task_id = self._work, self._progress, record.task.id
+        if lost := work.records.lost_tasks(record):
+            work.records.amend(task_id, awaits=tuple(t for t in record.awaits if t not in lost))
             return
-        if (v := self._vehicle_of(state)) >= 0:
-            self._stops.cancel(v, now, "cancelled on request")
-        elif state.loaded:  # its vehicle has left the fleet
-            reason = (
-                f"cancelled with a load aboard vehicle {state.vehicle}: skip it once that is off"
+        check(record, Event.SKIP)
+        self._check_load(load)
+        v = self._require_vehicle(record) if record.stage is Stage.FAILED else self._vehicle(record)
+        said = self._cargo.says(v, record) if v >= 0 else None
+        if load == ABOARD and said is False:
+            self._cargo.overrule(v)
+        if record.stage is Stage.FAILED:
+            self._skip_handling(record, load, said)
+            work.itineraries.put_first(v, task_id)
+            progress.end_errand(v, now)
+            progress.finish(v, now, "operator", Event.SKIP)
+        else:
+            self._skip_load(v, record, load)
+            progress.happen(record, Event.SKIP, now)
+        self._go_on(v)
+
+    def redirect(self, record: Record, place: str, number: int, now: float) -> None:
+        """`number` is that of the stop, from 1."""
+        work, task, v = self._work, record.task, self._vehicle(record)
+        later = number > record.done + 1
+        if number > len(task.stops):
+            raise RequestError(f"task {task.id!r} has only {len(task.stops)} stops")
+        if later and record.stage in BROKEN_OFF:
+            raise RequestError(
+                f"task {task.id!r} was broken off, so only its load can be redirected"
             )
-            self._queue.update(state.task.id, cancelling=True, reason=reason)
+        if not later:
+            check(record, Event.REDIRECT)
+        if record.stage is not Stage.QUEUED:
+            self._require_vehicle(record)
+        self._check_way(record, v, place, number)
+        if later:
+            record = work.records.amend(task.id, task=redirected(task, number, place))
+            if v >= 0:
+                work.bookings.release(task.id, [number])
+                self._readiness.book_rest(record, v)
         else:
-            self._queue.cancel(state.task.id, now, "cancelled on request")
+            self._redirect_next(record, v, place, now)
+        self._readiness.misfits.pop(task.id, None)
 
-    def release(self, state: TaskState, now: float, stop: int) -> None:
-        if 0 < stop <= state.stops_done:
-            return
-        v = self._require_vehicle(state)
-        if not state.stop_begun or stop not in (0, state.stops_done + 1):
-            which = f"stop {stop}" if stop else "its next stop"
-            raise RequestError(f"task {state.task.id!r} has not got to {which} yet")
-        if state.needs_operator:
-            raise RequestError(f"task {state.task.id!r} is held: {state.reason}")
-        self._stops.finish(v, now)
+    def prioritise(self, record: Record, priority: int) -> None:
+        task = replace(record.task, priority=priority)
+        self._work.records.amend(task.id, task=task)
+        v = self._vehicle(record)
+        if v >= 0 and self._work.itineraries.head(v) is self._work.records.open[task.id]:
+            self._work.goals.set_priority(v, priority)
 
-    def retry(self, state: TaskState) -> None:
-        v = self._require_trouble(state)
-        if self._actions.is_lost(v):
-            self._stops.forget_action(v)
-        if state.cancelling and v not in self._actions:
-            self._duties.update(v, redirected=False)
-        fine = {"phase": Phase.ACTIVE, "reason": "", "needs_operator": False, "cancelling": False}
-        self._queue.update(state.task.id, **fine)
-        self._stops.aim(v)
-
-    def skip(self, state: TaskState, now: float) -> None:
-        if state.cancelling and state.needs_operator and self._vehicle_of(state) < 0:
-            self._queue.cancel(state.task.id, now, "cancelled on request", loaded=False)
-            return
-        v = self._require_trouble(state)
-        cargo, action = self._fleet.reported[v]["cargo"], self._stops.stop(v).action
-        heard = cargo != Cargo.UNKNOWN and not self._duties[v].removed
-        if state.cancelling:
-            self._duties.update(v, loaded=bool(heard and cargo == Cargo.LOADED))
-            self._stops.end(v, Phase.CANCELLED, now, "cancelled on request", loaded=False)
-        else:
-            reported = bool(cargo == Cargo.LOADED) if heard and action in (PICK, DROP) else None
-            self._stops.finish(v, now, reported)
-
-    def redirect(self, state: TaskState, place: str) -> None:
-        v, name = self._require_vehicle(state), f"task {state.task.id!r}"
-        if problem := self._travel.unknown(place):
-            raise RequestError(f"{name}: {problem}")
-        if v in self._actions and not self._actions.is_lost(v):
-            raise RequestError(f"{name}: its action at {state.place} has begun, and must end first")
-        vertex = self._floor.lane_map.vertices[self._nearest(v, place, name)]
-        self._stops.forget_action(v)
-        self._duties.update(v, redirected=True)
-        self._stops.head_on(v, place=vertex.name, stop_begun=False)
+    def unload(self, v: int, place: str) -> None:
+        work, name = self._work, self._work.vehicles.names[v]
+        if not (loose := work.loose_loads(v)):
+            raise RequestError(f"vehicle {name} has no load aboard that belongs to no open task")
+        if place:
+            self._check_load(place, words=())
+        if self._cargo.shows_loaded(v) and len(loose) == work.loads.carried[v]:
+            raise RequestError(f"vehicle {name} still reports that it is loaded")
+        for key in loose:
+            work.loads.put_down(key, place)
+        self._progress.show(v)
 
     def abandon(self, v: int, now: float) -> None:
-        name, stops = self._floor.specs[v].id, self._stops
-        reason = f"vehicle {name} was removed"
-        for state in list(self._queue.own(name)):
-            self._queue.cancel(state.task.id, now, reason)
-        if v not in self._duties.active:
-            return
-        state = stops.state(v)
-        if state.loaded or v in self._actions:
-            self._queue.update(state.task.id, cancelling=True)
-            doubt = "a load aboard" if state.loaded else "its action under way"
-            stops.ask_operator(v, f"{reason} with {doubt}: {LOAD_CHOICES}")
-        elif state.task.vehicle or stops.has_begun(v):
-            stops.end(v, Phase.CANCELLED, now, reason)
+        work, progress, name = self._work, self._progress, self._work.vehicles.names[v]
+        progress.end_errand(v, now)
+        work.vehicles.update(v, removed=True)
+        for record in work.queue.all_own(name) + work.itineraries.tasks(v):
+            if record.stage is Stage.ASSIGNED and not record.task.vehicle:
+                progress.give_back(record.task.id, now)
+            else:
+                progress.happen(record, Event.ABANDON, now, cause=Cause("removed", name))
+
+    def set_service(self, v: int, now: float, **service: bool) -> None:
+        work, progress = self._work, self._progress
+        work.vehicles.update(v, **service)
+        if not work.vehicles[v].out_of_service:
+            progress.at_parking.discard(v)
+        if any(service.values()):
+            for record in work.itineraries.tasks(v):
+                if record.stage is Stage.ASSIGNED:
+                    progress.give_back(record.task.id, now)
+            if work.vehicles[v].held or not (work.evacuating or v in work.itineraries.active):
+                progress.end_errand(v, now)
+        work.records.changed |= dict.fromkeys(work.itineraries.order(v))
+        progress.show(v)
+
+    def _go_on(self, v: int) -> None:
+        """The task that kept a vehicle standing need not be the first of its itinerary."""
+        head = self._work.itineraries.head(v) if v >= 0 else None
+        if head and head.stage not in AT_STOP:
+            self._progress.aim(v)
+        elif v >= 0:
+            self._progress.show(v)
+
+    def _redirect_next(self, record: Record, v: int, place: str, now: float) -> None:
+        work, task_id = self._work, record.task.id
+        if v >= 0 and work.vehicles[v].awaited == task_id and not work.actions.is_lost(v):
+            raise _unfinished(record)
+        picked = v >= 0 and record.stop.lifts > 0 and self._cargo.says(v, record)
+        if record.stage is Stage.STRANDED and not (picked or work.loads.has_aboard(task_id)):
+            raise RequestError(f"task {task_id!r} has no load aboard: retry it, or skip it")
+        if v >= 0:
+            self._forget_lost_action(v, record)
+            if record.ending and record.ending.code == "load_missing":
+                self._cargo.overrule(v)
+        self._progress.happen(record, Event.REDIRECT, now, name=place)
+        self._go_on(v)
+
+    def _skip_handling(self, record: Record, load: str, said: bool | None) -> None:
+        """With no word on the load, the report decides, or else a person has done the work."""
+        lifts = record.stop.lifts
+        aboard = load == ABOARD if load else lifts > 0 if said is None else said
+        place = "" if load == GONE else load or record.place
+        if lifts > 0:
+            key = self._progress.move_load(record, record.place)
+            if not aboard:
+                self._work.loads.put_down(key, place, record.task.id)
+        elif lifts < 0 and not aboard:
+            self._progress.move_load(record, place)
+
+    def _skip_load(self, v: int, record: Record, load: str) -> None:
+        work, task_id = self._work, record.task.id
+        if v >= 0 and work.vehicles[v].awaited == task_id:
+            if record.stop.lifts > 0 and (load or self._cargo.says(v, record)):
+                self._progress.move_load(record, record.place)
+            work.actions.end(v)
+        aboard = work.loads.aboard(record.vehicle)
+        own = [key for key, each in aboard.items() if each.task == task_id]
+        shown = v >= 0 and self._cargo.shows_loaded(v) and len(own) == len(aboard)
+        if load != ABOARD and (load or not shown):
+            for key in own:
+                work.loads.put_down(key, "" if load == GONE else load, task_id)
+
+    def _forget_lost_action(self, v: int, record: Record) -> None:
+        """Whatever became of the stop's action, the next try is a new one."""
+        work = self._work
+        if work.vehicles[v].awaited == record.task.id and work.actions.is_lost(v):
+            work.actions.end(v)
+            self._cargo.after_failure(v, record)
+
+    def _check_load(self, load: str, words: tuple[str, ...] = ("", ABOARD, GONE)) -> None:
+        if load not in words and load not in self._work.floor.lane_map.index:
+            raise RequestError(f"the map has no vertex {load!r} where the load could be")
+
+    def _check_way(self, record: Record, v: int, place: str, number: int) -> None:
+        """Refuse a place that the task could not get to as things stand, or not leave again."""
+        work, task = self._work, redirected(record.task, number, place)
+        if record.stage in UNTIED:
+            problem = work.travel.misfit(task)
+        elif record.stage in BROKEN_OFF:
+            problem = work.travel.unknown(place)
         else:
-            stops.give_back(v)
+            problem = work.travel.misfit(replace(task, vehicle=record.vehicle), record.done)
+        if not problem and v >= 0 and not self._is_open(record, v, place, number):
+            problem = f"vehicle {record.vehicle} cannot get to {place!r}: no open lane leads there"
+        if problem:
+            raise RequestError(f"task {task.id!r}: {problem}")
 
-    def _nearest(self, v: int, place: str, name: str) -> int:
-        floor, vehicle, loaded = self._floor, self._fleet.reported[v], self._duties[v].loaded
+    def _is_open(self, record: Record, v: int, place: str, number: int) -> bool:
+        work, before = self._work, record.task.stops[record.done : number - 1]
+        floor, travel, vehicle = work.floor, work.travel, work.fleet.reported[v]
+        loaded = loads_along(before, work.loads.carried[v])[-1] > 0
+        if before:
+            last = travel.vertices(before[-1].vertex)
+            cells = [cell for at in last for cell in travel.cells_at(v, at, loaded)]
+        else:  # it may be outside the schedule, so only its pose tells where it is
+            xy, within = np.array([vehicle["x"], vehicle["y"]]), 2 * floor.reach.max()
+            cells = floor.cells_near(v, xy, within, max(0, int(vehicle["level"])), None, loaded)
+        starts, closed = floor.cells[cells], work.goals.closed
+        times = (travel.times(v, starts, x, loaded, closed) for x in travel.vertices(place))
+        return not cells or any(each.min() < math.inf for each in times)
 
-        def distance(index: int) -> float:
-            vertex = floor.lane_map.vertices[index]
-            return math.hypot(vertex.x - vehicle["x"], vertex.y - vehicle["y"])
+    def _vehicle(self, record: Record) -> int:
+        return self._work.vehicles.index.get(record.vehicle, -1)
 
-        usable = [i for i in self._travel.vertices(place) if floor.can_reach(v, None, i, loaded)]
-        if not usable:
-            raise RequestError(f"{name}: vehicle {floor.specs[v].id} cannot get to {place!r}")
-        return min(usable, key=distance)
-
-    def _vehicle_of(self, state: TaskState) -> int:
-        v = self._queue.vehicle_index.get(state.vehicle, -1)
-        return v if self._duties.active.get(v) == state.task.id else -1
-
-    def _require_vehicle(self, state: TaskState) -> int:
-        if state.phase.ended:
-            raise RequestError(f"task {state.task.id!r} has ended")
-        if (v := self._vehicle_of(state)) < 0:
-            why = f" ({state.reason})" if state.reason else ""
-            raise RequestError(f"no vehicle is at work on task {state.task.id!r}{why}")
+    def _require_vehicle(self, record: Record) -> int:
+        if (v := self._vehicle(record)) < 0:
+            raise RequestError(
+                f"no vehicle is at work on task {record.task.id!r}: "
+                f"the fleet has no vehicle {record.vehicle!r}"
+            )
         return v
 
-    def _require_trouble(self, state: TaskState) -> int:
-        v = self._require_vehicle(state)
-        if not state.needs_operator:
-            raise RequestError(f"task {state.task.id!r} does not wait for an operator")
-        return v
+
+def _unfinished(record: Record) -> RequestError:
+    where = f"its action at {record.place}"
+    return RequestError(f"task {record.task.id!r}: {where} has begun, and must end first")

@@ -17,6 +17,7 @@ class Goals:
         self._schedule, self._ladder, self._fleet, self._free = schedule, ladder, fleet, free
         self._floor, self._changed = schedule.floor, set[int]()
         self.vertex = np.full(len(fleet), -1)  # where each vehicle is bound
+        self.following = np.full(len(fleet), -1)  # and where it goes from there, if that is known
         self.worth = np.ones(len(fleet))  # what a second of its delay costs
         self.expected = np.full(len(fleet), math.inf)  # when it would be done on an empty floor
 
@@ -31,8 +32,9 @@ class Goals:
         layer = self._floor.cells["layer"][self._schedule.anchor(v)]
         return bool(layer == self._floor.layer_of(v, self._fleet.loaded[v]))
 
-    def aim(self, v: int, vertex: int, dwell: float, free: bool = False) -> float:
+    def aim(self, v: int, vertex: int, dwell: float, free: bool = False, then: int = -1) -> float:
         """Returns the time that the way there and the dwell would take on an empty floor."""
+        self.following[v] = then
         goal = self._floor.cell_of(v, vertex, self._fleet.loaded[v])
         self._note(v, vertex)
         return self._schedule.aim(v, goal, dwell, self._free or free) + dwell
@@ -40,6 +42,9 @@ class Goals:
     def clear(self, v: int) -> None:
         self._note(v, -1)
         self._schedule.aim(v, -1)
+
+    def set_priority(self, v: int, priority: int) -> None:
+        self.worth[v] = 2.0 ** max(-4, min(4, priority))
 
     def start(self, v: int) -> int:
         """The cell from which a vehicle would set off."""
@@ -64,6 +69,18 @@ class Goals:
         plans, steps = self._schedule.plans, self._schedule.state.steps
         ends = steps["cell"][np.arange(len(plans)), plans["last"] % steps.shape[1]]
         return np.where(plans["present"], self._floor.cells["vertex"][ends], -1)
+
+    def standing_places(self) -> np.ndarray:
+        """The vertex on which each vehicle stands with nothing left to drive, or -1."""
+        plans = self._schedule.plans
+        return np.where(plans["at"] == plans["last"], self.resting_places(), -1)
+
+    def planned_driving(self, v: int) -> float:
+        """The seconds of driving in a vehicle's plan to its goal, whatever it has to go round."""
+        plan, steps = self._schedule.plans[v], self._schedule.state.steps
+        ahead = np.arange(plan["at"] + 1, plan["goal_step"]) % steps.shape[1]
+        moves = self._floor.moves[steps["move"][v, ahead]]
+        return float((moves["length"] / np.minimum(plan["speed"], moves["limit"])).sum())
 
     def is_occupied(self, vertex: int, v: int, leaving: Sequence[int] = ()) -> bool:
         """Whether a vehicle other than `v`, which the schedule cannot move, stands at a vertex."""

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from agv_coord.control.tasks import DROP, PICK, Task, TaskState
-from agv_coord.control.work.energy import Energy
-from agv_coord.control.work.travel import Travel
-from agv_coord.lanes.floor import Floor
+from agv_coord.control.tasks import DROP, PICK, Task
+from agv_coord.control.work.parts import Work
+from agv_coord.control.work.stages import Record
 
 _NEVER = 1e9  # s; the solver takes no infinite costs
 _NEAREST = 12  # places, by straight line, that are timed for each vehicle when very many wait
@@ -29,23 +28,21 @@ class Offer:
     delay: float = 0.0  # above 0 for one that has yet to finish its task
 
 
-Pair = tuple[Offer, TaskState]
+Pair = tuple[Offer, Record]
 
 
 class Matcher:
     """One round of matching. It notes why vehicles and tasks did not suit each other."""
 
-    def __init__(
-        self, floor: Floor, travel: Travel, energy: Energy, closed: frozenset[int]
-    ) -> None:
-        self._floor, self._travel, self._energy, self._closed = floor, travel, energy, closed
-        self.most = len(floor.specs)  # pairs with free vehicles, after which a match ends
+    def __init__(self, work: Work) -> None:
+        self._floor, self._travel, self._energy = work.floor, work.travel, work.energy
+        self._closed, self._blocks = work.goals.closed, work.blocks
+        self.most = len(work.fleet)  # pairs with free vehicles, after which a match ends
         self.barred: dict[str, Iterable[int]] = {}  # the vehicles that may not have a task
         self.short: set[int] = set()  # vehicles that lacked the charge for some task
         self.too_long: set[str] = set()  # and those tasks
-        self.no_route: set[str] = set()  # tasks to which no vehicle that suits has an open route
 
-    def match(self, offers: Sequence[Offer], tiers: Iterable[list[TaskState]]) -> list[Pair]:
+    def match(self, offers: Sequence[Offer], tiers: Iterable[list[Record]]) -> list[Pair]:
         """Serve tier after tier, until no vehicle that is free now is left."""
         pairs, left = list[Pair](), list(offers)
         for tier in tiers:
@@ -60,42 +57,44 @@ class Matcher:
 
     def exchange(self, pairs: list[Pair], spare: list[Offer], gains: list[float]) -> list[Pair]:
         """Share the same tasks out anew. Each stays put unless moving it gains its `gains` s."""
-        offers, states = [offer for offer, _ in pairs] + spare, [state for _, state in pairs]
-        times = self.times(offers, states)
+        offers, records = [offer for offer, _ in pairs] + spare, [record for _, record in pairs]
+        times = self.times(offers, records)
         own = np.arange(len(pairs))
         times[own, own] = np.minimum(times[own, own], _NEVER / 1e3) - gains
-        return [(offers[i], states[j]) for i, j in _solve(times)]
+        return [(offers[i], records[j]) for i, j in _solve(times)]
 
-    def times(self, offers: Sequence[Offer], states: Sequence[TaskState]) -> np.ndarray:
+    def times(self, offers: Sequence[Offer], records: Sequence[Record]) -> np.ndarray:
         """Seconds until each vehicle could be at each task's first stop; infinite if it may not."""
-        times = np.full((len(offers), len(states)), math.inf)
-        groups, suited = defaultdict(list), np.zeros(len(states), bool)
+        times = np.full((len(offers), len(records)), math.inf)
+        groups = defaultdict(list)
         for i, offer in enumerate(offers):
             groups[self._travel.kind[offer.vehicle], offer.loaded].append(i)
         for (v, loaded), rows in groups.items():
-            cells = self._floor.cells[[offers[i].cell for i in rows]]
-            columns = [j for j, state in enumerate(states) if self._suits(v, loaded, state.task)]
-            tasks, suited[columns] = [states[j].task for j in columns], True
+            cells = [offers[i].cell for i in rows]
+            columns = [j for j, record in enumerate(records) if self._suits(v, loaded, record.task)]
+            tasks = [records[j].task for j in columns]
             times[np.ix_(rows, columns)] = self._approaches(v, loaded, cells, tasks)
-        unreached = np.flatnonzero(suited & np.isinf(times).all(axis=0))
-        self.no_route.update(states[j].task.id for j in unreached.tolist())
-        self._strike_out(times, offers, states)
+        self._strike_out(times, offers, records)
         return times + np.array([offer.delay for offer in offers])[:, None]
 
     def lasts(self, offer: Offer, task: Task) -> bool:
         """Whether the battery sees a vehicle through a task, if the lanes let it do that at all."""
         if offer.driving_left == math.inf:
             return True
-        v, cells = offer.vehicle, self._floor.cells[[offer.cell]]
+        v, cells = offer.vehicle, [offer.cell]
         way = self._approaches(v, offer.loaded, cells, [task])[0, 0]
         need = self._energy.after_start(v, task.stops, offer.loaded) + (
             way if way < math.inf else 0
         )
-        if offer.driving_left < need < math.inf:
+        if offer.driving_left < need < math.inf and not self._may_charge(offer, need, task):
             self.short.add(v)
             self.too_long.add(task.id)
             return False
         return True
+
+    def _may_charge(self, offer: Offer, need: float, task: Task) -> bool:
+        lasts = self._energy.lasts_with_charges
+        return not offer.delay and lasts(offer.vehicle, need, task.stops, offer.loaded)
 
     def _is_done(self, left: list[Offer], pairs: list[Pair]) -> bool:
         enough = len(pairs) >= self.most and sum(not o.delay for o, _ in pairs) >= self.most
@@ -105,42 +104,50 @@ class Matcher:
         """A load that no task accounts for is moved only by a task that names its vehicle."""
         if loaded and not task.vehicle and any(s.action in (PICK, DROP) for s in task.stops):
             return False
-        return task.type in ("", self._floor.specs[v].type)
+        return self._travel.suits(v, task)
 
-    def _approaches(self, v: int, loaded: bool, cells: np.ndarray, tasks: list[Task]) -> np.ndarray:
+    def _approaches(self, v: int, loaded: bool, cells: list[int], tasks: list[Task]) -> np.ndarray:
         found, times = dict[int, np.ndarray](), np.full((len(tasks), len(cells)), math.inf)
         for row, task in zip(times, tasks, strict=True):
             for vertex in self._travel.onward(v, task.stops, loaded, timed=False):
                 if vertex not in found:
-                    found[vertex] = self._travel.times(v, cells, vertex, loaded, self._closed)
+                    found[vertex] = self._times_to(v, loaded, cells, vertex)
                 np.minimum(row, found[vertex], out=row)
         return times.T
 
+    def _times_to(self, v: int, loaded: bool, cells: list[int], vertex: int) -> np.ndarray:
+        times = self._travel.times(v, self._floor.cells[cells], vertex, loaded, self._closed)
+        if self._blocks:
+            times[~self._blocks.lead_to(v, cells, vertex, loaded)] = math.inf
+        return times
+
     def _strike_out(
-        self, times: np.ndarray, offers: Sequence[Offer], states: Sequence[TaskState]
+        self, times: np.ndarray, offers: Sequence[Offer], records: Sequence[Record]
     ) -> None:
         rows, after = {offer.vehicle: i for i, offer in enumerate(offers)}, {}
-        for j, state in enumerate(states):
-            times[[rows[v] for v in self.barred.get(state.task.id, ()) if v in rows], j] = math.inf
+        for j, record in enumerate(records):
+            times[[rows[v] for v in self.barred.get(record.task.id, ()) if v in rows], j] = math.inf
         for row, offer in zip(times, offers, strict=True):
             if offer.driving_left == math.inf:
                 continue
             v, key = offer.vehicle, (self._travel.kind[offer.vehicle], offer.loaded)
             if key not in after:
-                after[key] = [self._energy.after_start(v, s.task.stops, key[1]) for s in states]
+                after[key] = [self._energy.after_start(v, s.task.stops, key[1]) for s in records]
             short = np.flatnonzero((row < math.inf) & (row + after[key] > offer.driving_left))
+            needs = ((j, row[j] + after[key][j]) for j in short.tolist())
+            short = np.array(
+                [j for j, n in needs if not self._may_charge(offer, n, records[j].task)], int
+            )
             row[short] = math.inf
             if len(short) and not offer.delay:
                 self.short.add(v)
-                self.too_long.update(states[j].task.id for j in short.tolist())
+                self.too_long.update(records[j].task.id for j in short.tolist())
 
-    def _split(
-        self, offers: list[Offer], tier: list[TaskState]
-    ) -> tuple[list[TaskState], list[TaskState]]:
+    def _split(self, offers: list[Offer], tier: list[Record]) -> tuple[list[Record], list[Record]]:
         """The tasks that are worth timing first, and the rest. Each place may cost a search."""
         if sum(not offer.delay for offer in offers) > self.most:
             return tier[: self.most], tier[self.most :]
-        places = list(dict.fromkeys(state.task.stops[0].vertex for state in tier))
+        places = list(dict.fromkeys(record.task.stops[0].vertex for record in tier))
         if len(places) <= _FEW:
             return tier, []
         vertices = self._floor.lane_map.vertices
@@ -149,8 +156,8 @@ class Matcher:
         cells = self._floor.cells[[offer.cell for offer in offers]]
         away = np.hypot(cells["x"][:, None] - x, cells["y"][:, None] - y)
         chosen = {places[j] for j in np.argsort(away, kind="stable")[:, :_NEAREST].flat}
-        near = [state for state in tier if state.task.stops[0].vertex in chosen]
-        return near, [state for state in tier if state.task.stops[0].vertex not in chosen]
+        near = [record for record in tier if record.task.stops[0].vertex in chosen]
+        return near, [record for record in tier if record.task.stops[0].vertex not in chosen]
 
 
 def _solve(times: np.ndarray) -> list[tuple[int, int]]:

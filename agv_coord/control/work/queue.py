@@ -1,177 +1,130 @@
-"""Accepts tasks, keeps their states, and says which come next."""
+"""The tasks that wait for a vehicle, and which come next.
+
+A higher priority goes first. So that none starves, a line that has been overtaken for
+`passed_over` seconds gives every second vehicle to its oldest task.
+"""
 
 import bisect
 import heapq
-import json
 import math
-from collections import OrderedDict
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
-from itertools import islice
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain, count, islice
 
-from agv_coord.control.tasks import LONGEST_PARAMETERS, MOST_STOPS, Phase, Stop, Task, TaskState
-from agv_coord.errors import RequestError, TaskConflict
-from agv_coord.lanes.floor import Floor
+from agv_coord.control.tasks import Task
+from agv_coord.control.work.stages import Record
+from agv_coord.lanes.vehicle import VehicleSpec
 
-REMEMBERED = 10_000  # ended tasks whose ids are still recognised
-MOST_OPEN = 100_000
-_HEAD_START = 60.0  # s of queueing that one level of priority is worth, so that no task starves
-_LONGEST_NAME = 256
+REMEMBERED = 10_000  # ended tasks that are kept in memory. The journal has the earlier ones
 _MOST_MATCHED = 1000  # tasks at the head of the queue that are matched with vehicles
 
 Ticket = tuple[float, int, str]  # sorts the more urgent task first; ends with its id
 
 
+@dataclass
+class _Line:
+    """The tasks for one vehicle, for one type, or for any vehicle."""
+
+    tickets: list[Ticket] = field(default_factory=list)
+    arrivals: list[tuple[int, str]] = field(default_factory=list)
+    overtaken: float = math.inf  # since when later tasks have gone ahead of its oldest
+    starved: str = ""  # the task that goes first for that
+
+
 class TaskQueue:
-    """Each state is handed to `store` before it counts, so a failure to store changes nothing."""
+    """A task for which `is_ready` is false keeps its place, and is offered to nobody."""
 
-    def __init__(
-        self, floor: Floor, misfit: Callable[[Task], str], store: Callable[[TaskState], None]
-    ) -> None:
-        self._misfit, self._store = misfit, store
-        self.vehicle_index = {spec.id: v for v, spec in enumerate(floor.specs)}
-        self.open: dict[str, TaskState] = {}
-        self.ended: OrderedDict[str, TaskState] = OrderedDict()
-        self.troubled: dict[str, TaskState] = {}  # those that need an operator
-        self.changes: list[TaskState] = []
-        self._own: dict[str, list[Ticket]] = {}  # the tasks that wait, by the vehicle they name
-        self._shared: dict[str, list[Ticket]] = {}  # the others, by type; "" is for any
-        self._tickets: dict[str, Ticket] = {}
-        self._waiting: set[str] = set()
+    def __init__(self, records: Mapping[str, Record], passed_over: float) -> None:
+        self.is_ready: Callable[[Record], bool] = lambda _: True
+        self._records, self._passed_over = records, passed_over
+        self._own: dict[str, _Line] = {}  # by the vehicle that they name
+        self._shared: dict[str, _Line] = {}  # the others, by type; "" is for any
+        self._numbers: dict[str, int] = {}  # of all open tasks, as they arrived
+        self._issued = count()
+        self.waiting: dict[str, Ticket] = {}
         self._dated: set[str] = set()  # those of `_shared` that have a due time
-        self._issued = 0
 
-    def get(self, task_id: str) -> TaskState | None:
-        return self.open.get(task_id) or self.ended.get(task_id)
+    def register(self, task_id: str) -> None:
+        self._numbers[task_id] = next(self._issued)
 
-    def submit(self, task: Task, now: float) -> TaskState:
-        if state := self.get(task.id):
-            if state.task != task:
-                raise TaskConflict(f"task {task.id!r} already exists, with other content")
-            return state
-        self._check(task)
-        state = TaskState(task, vehicle=task.vehicle, accepted=now)
-        self._store(state)
-        self.restore(state)
-        self.enqueue(state)
-        self.changes.append(state)
-        return state
+    def forget(self, task_id: str) -> None:
+        del self._numbers[task_id]
 
-    def restore(self, state: TaskState) -> None:
-        task = state.task
-        if not state.phase.ended:
-            self._issued += 1
-            since = state.accepted - _HEAD_START * task.priority
-            self._tickets[task.id] = (since, self._issued, task.id)
-        self._keep(state)
-
-    def update(self, task_id: str, **fields: Any) -> TaskState:
-        old = self.open[task_id]
-        if all(getattr(old, name) == value for name, value in fields.items()):
-            return old
-        state = replace(old, **fields)
-        self._store(state)
-        if state.phase.ended:
-            self.dequeue(task_id)
-            del self.open[task_id], self._tickets[task_id]
-        self._keep(state)
-        self.changes.append(state)
-        return state
-
-    def cancel(self, task_id: str, now: float, reason: str, **fields: Any) -> TaskState:
-        over = {"needs_operator": False, "cancelling": False, "stop_begun": False}
-        return self.update(
-            task_id, phase=Phase.CANCELLED, reason=reason, ended=now, **over | fields
-        )
-
-    def enqueue(self, state: TaskState) -> None:
+    def add(self, task: Task) -> None:
         """A task that comes back takes the place that it had."""
-        self._waiting.add(state.task.id)
-        if state.task.due and not state.task.vehicle:
-            self._dated.add(state.task.id)
-        bisect.insort(self._line(state.task), self.ticket(state))
+        line, number = self._line(task), self._numbers[task.id]
+        ticket = self.waiting[task.id] = (-task.priority, number, task.id)
+        bisect.insort(line.tickets, ticket)
+        bisect.insort(line.arrivals, ticket[1:])
+        if task.due and not task.vehicle:
+            self._dated.add(task.id)
 
-    def dequeue(self, task_id: str) -> None:
-        if task_id in self._waiting:
-            self._waiting.discard(task_id)
-            self._dated.discard(task_id)
-            line = self._line(self.open[task_id].task)
-            del line[bisect.bisect_left(line, self._tickets[task_id])]
+    def remove(self, task: Task) -> None:
+        line, ticket = self._line(task), self.waiting.pop(task.id)
+        del line.tickets[bisect.bisect_left(line.tickets, ticket)]
+        del line.arrivals[bisect.bisect_left(line.arrivals, ticket[1:])]
+        self._dated.discard(task.id)
 
-    def waits(self, task_id: str) -> bool:
-        return task_id in self._waiting
+    def served(self, task: Task, spec: VehicleSpec, now: float) -> None:
+        """A vehicle has taken a task, and so has passed over the others that it could have."""
+        lines = [self._own.get(spec.id), *(self._shared.get(kind) for kind in {"", spec.type})]
+        for line in filter(None, lines):
+            oldest = next(self._ready(task_id for _, task_id in line.arrivals), None)
+            if task.id == line.starved:
+                line.starved = ""
+            elif oldest and oldest.task.priority < task.priority:
+                line.overtaken = min(line.overtaken, now)
+                if now - max(line.overtaken, oldest.accepted) >= self._passed_over:
+                    line.starved = oldest.task.id
+            elif not oldest or line is self._line(task):
+                line.overtaken = math.inf
 
-    def ticket(self, state: TaskState) -> Ticket:
-        return self._tickets[state.task.id]
+    def ticket(self, record: Record) -> Ticket:
+        task = record.task
+        rank = -math.inf if self._line(task).starved == task.id else -task.priority
+        return rank, self._numbers[task.id], task.id
 
-    def own(self, vehicle_id: str) -> Iterator[TaskState]:
-        """The tasks that wait for one vehicle, the most urgent first."""
-        return self._states(self._own.get(vehicle_id, []))
+    def own(self, vehicle_id: str) -> Iterator[Record]:
+        """The tasks that wait for one vehicle, the most urgent first.
 
-    def shared(self, types: Collection[str]) -> list[TaskState]:
+        One that drops a load which it has not picked overtakes none, since that may pick it.
+        """
+        skipped = False
+        for *_, task_id in self._in_order(self._own.get(vehicle_id)):
+            record = self._records[task_id]
+            if not self.is_ready(record) or (skipped and _begins_with_drop(record.task)):
+                skipped = True
+            else:
+                yield record
+
+    def all_own(self, vehicle_id: str) -> list[Record]:
+        return [self._records[t[2]] for t in self._in_order(self._own.get(vehicle_id))]
+
+    def shared(self, types: Collection[str], most: int = 0) -> list[Record]:
         """The first tasks that wait for any vehicle of these types, and the soonest due."""
+        most = most or _MOST_MATCHED
         lines = [line for kind, line in self._shared.items() if kind in types or not kind]
-        tickets = list(islice(heapq.merge(*lines), _MOST_MATCHED))
-        if len(tickets) == _MOST_MATCHED:
-            tasks = (self.open[task_id].task for task_id in self._dated)
-            dated = ((t.due, self._tickets[t.id]) for t in tasks if t.type in types or not t.type)
-            soonest = (ticket for _, ticket in heapq.nsmallest(_MOST_MATCHED, dated))
-            tickets = sorted({*tickets, *soonest})
-        return list(self._states(tickets))
+        tickets = heapq.merge(*map(self._in_order, lines))
+        found = list(islice(self._ready(ticket[2] for ticket in tickets), most))
+        if len(found) == most and self._dated:
+            dated = (r for r in self._ready(iter(self._dated)) if r.task.type in ("", *types))
+            soonest = heapq.nsmallest(most, dated, lambda r: (r.task.due, self.ticket(r)))
+            found = sorted({r.task.id: r for r in found + soonest}.values(), key=self.ticket)
+        return found
 
-    def shared_lines(self) -> dict[str, Iterator[TaskState]]:
-        return {kind: self._states(line) for kind, line in self._shared.items() if line}
+    def _ready(self, ids: Iterator[str]) -> Iterator[Record]:
+        return filter(self.is_ready, map(self._records.__getitem__, ids))
 
-    def _states(self, line: list[Ticket]) -> Iterator[TaskState]:
-        return (self.open[task_id] for _, _, task_id in line)
+    def _in_order(self, line: _Line | None) -> Iterator[Ticket]:
+        if not line or line.starved not in self.waiting:
+            return iter(line.tickets if line else ())
+        first = self.ticket(self._records[line.starved])
+        return chain([first], (ticket for ticket in line.tickets if ticket[2] != first[2]))
 
-    def _line(self, task: Task) -> list[Ticket]:
-        if task.vehicle:
-            return self._own.setdefault(task.vehicle, [])
-        return self._shared.setdefault(task.type, [])
-
-    def _keep(self, state: TaskState) -> None:
-        (self.ended if state.phase.ended else self.open)[state.task.id] = state
-        if state.needs_operator:
-            self.troubled[state.task.id] = state
-        else:
-            self.troubled.pop(state.task.id, None)
-        if len(self.ended) > REMEMBERED:
-            self.ended.popitem(last=False)
-
-    def _check(self, task: Task) -> None:
-        if not 0 < len(task.id) <= _LONGEST_NAME:
-            raise RequestError(f"a task needs an id of 1 to {_LONGEST_NAME} characters")
-        if not 0 < len(task.stops) <= MOST_STOPS:
-            problem = f"it needs 1 to {MOST_STOPS} stops"
-        elif len(self.open) >= MOST_OPEN:
-            problem = f"{MOST_OPEN:,} tasks are open already"
-        elif not 0 <= task.due < math.inf:
-            problem = f"its due time must be a time on the controller's clock, not {task.due}"
-        else:
-            problem = next(filter(None, map(_stop_problem, task.stops)), "") or self._misfit(task)
-        if problem:
-            raise RequestError(f"task {task.id!r}: {problem}")
+    def _line(self, task: Task) -> _Line:
+        lines, key = (self._own, task.vehicle) if task.vehicle else (self._shared, task.type)
+        return lines.get(key) or lines.setdefault(key, _Line())
 
 
-def _stop_problem(stop: Stop) -> str:
-    if not 0 <= stop.dwell < math.inf:
-        return f"the dwell at {stop.vertex!r} must be 0 or more seconds, not {stop.dwell}"
-    if len(stop.action) > _LONGEST_NAME or not stop.action.isprintable():
-        return f"the action at {stop.vertex!r} needs a name of up to {_LONGEST_NAME} characters"
-    if len(stop.parameters) > LONGEST_PARAMETERS or not _is_json_object(stop.parameters):
-        return (
-            f"the parameters at {stop.vertex!r} must be a JSON object of at most "
-            f"{LONGEST_PARAMETERS:,} characters"
-        )
-    return ""
-
-
-def _is_json_object(text: str) -> bool:
-    try:
-        value = json.loads(text)
-        json.dumps(value, allow_nan=False)
-    except (ValueError, RecursionError):
-        return False
-    return isinstance(value, dict)
+def _begins_with_drop(task: Task) -> bool:
+    return next((stop.lifts for stop in task.stops if stop.lifts), 0) < 0

@@ -1,4 +1,4 @@
-"""Leads each vehicle through the stops of its task, and keeps track of its load."""
+"""Leads each vehicle through its itinerary: sets off for a stop, begins it and ends it."""
 
 import json
 import math
@@ -6,342 +6,319 @@ from dataclasses import replace
 
 import numpy as np
 
-from agv_coord.control.fleet import Fleet
-from agv_coord.control.tasks import DROP, PICK, WAIT, Phase, Stop, TaskState
-from agv_coord.control.work.actions import Actions, Result
-from agv_coord.control.work.duties import Duties
-from agv_coord.control.work.goals import Goals
-from agv_coord.control.work.queue import TaskQueue
-from agv_coord.control.work.travel import Travel
-from agv_coord.lanes.floor import Floor
-from agv_coord.protocol.vehicles import Action, Cargo
+from agv_coord.control.tasks import CHARGE, WAIT, room_for
+from agv_coord.control.work.actions import Result
+from agv_coord.control.work.bookings import Booking
+from agv_coord.control.work.cargo import CargoCheck
+from agv_coord.control.work.charging import Charging
+from agv_coord.control.work.parking import EVACUATE, PARK
+from agv_coord.control.work.parts import Work
+from agv_coord.control.work.progress import Progress
+from agv_coord.control.work.readiness import Readiness
+from agv_coord.control.work.stages import (
+    AT_STOP,
+    FOR_OPERATOR,
+    IN_ACTION,
+    UNTIED,
+    Cause,
+    Event,
+    Record,
+    Stage,
+)
+from agv_coord.protocol.vehicles import Action
 
 _OVERRUN = 3.0  # s past its estimate, or half of that if more, after which others go round
 _SHARED = 30.0  # s further that a vehicle drives for a vertex of a station that nobody is bound for
 _TAKEN = 1000.0  # likewise, for one that is not blocked
-_CHOICES = "retry the stop, skip it, or redirect it to another place"
-LOAD_CHOICES = "redirect the load to a place, retry the task, or skip it once the load is off"
+_PRIORITIES = {CHARGE: 0, PARK: -3, EVACUATE: 2}  # of errands, in traffic
 
 
 class Stops:
     def __init__(
         self,
-        floor: Floor,
-        fleet: Fleet,
-        queue: TaskQueue,
-        duties: Duties,
-        goals: Goals,
-        actions: Actions,
-        travel: Travel,
+        work: Work,
+        progress: Progress,
+        readiness: Readiness,
+        charging: Charging,
+        cargo: CargoCheck,
     ) -> None:
-        self._floor, self._fleet, self._queue, self._duties = floor, fleet, queue, duties
-        self._goals, self._actions, self._travel = goals, actions, travel
-        self.freed = False  # whether a vehicle has become free since the caller cleared this
-        self.overrun: set[int] = set()  # those whose actions take longer than expected
-        self._dwell = np.full(len(fleet), math.inf)  # of the timed stops that have begun
-        self._bound = np.zeros(len(fleet), bool)  # aimed at a stop that has yet to begin
-        self._acting: dict[int, float] = {}  # since when each has stood for its action
-        self._unaimed: set[int] = set()  # those that the schedule cannot take a goal for yet
-        self._untimed: set[int] = set()  # those whose `free_time` lacks the present stop
-        self._avoided: dict[int, set[int]] = {}  # vertices of a station that it could not get to
-        self._cargo = np.zeros(len(fleet), np.uint8)
+        self._work, self._progress, self._readiness = work, progress, readiness
+        self._charging, self._cargo = charging, cargo
 
-    def state(self, v: int) -> TaskState:
-        return self._queue.open[self._duties.active[v]]
-
-    def stop(self, v: int) -> Stop:
-        """The next stop, as an operator may have changed it."""
-        state = self.state(v)
-        stop = state.task.stops[state.stops_done]
-        if not self._duties[v].redirected:
-            return stop
-        if state.cancelling and state.loaded:
-            later = (each for each in state.task.stops[state.stops_done :] if each.action == DROP)
-            stop = next(later, Stop("", action=DROP))
-        return replace(stop, vertex=state.place)
-
-    def has_begun(self, v: int) -> bool:
-        """Whether the task can no longer pass to another vehicle."""
-        state = self.state(v)
-        return bool(state.stops_done or state.stop_begun or self._duties[v].redirected)
+    def restore(self) -> None:
+        """Take up the tasks that the journal has given vehicles."""
+        work, progress = self._work, self._progress
+        tasks = [(r, v) for v in work.itineraries.active for r in work.itineraries.tasks(v)]
+        for record, v in sorted(tasks, key=lambda t: (t[0].stage not in AT_STOP, t[0].started)):
+            if record.stage is not Stage.STRANDED:
+                self._readiness.book_rest(record, v)
+        for v in range(len(work.fleet)):
+            head = work.itineraries.head(v)
+            if head and work.vehicles[v].awaited == head.task.id:
+                work.actions.restore(v, self._action(v, head), self._cargo.proof(v, head))
+                progress.acting[v] = math.inf
+            if head:
+                progress.unaimed.add(v)
+            progress.show(v)
 
     def is_acting(self, v: int) -> bool:
         """Whether a vehicle stands at a stop that has an action."""
-        return v in self._acting and (self._actions.is_running(v) or not self._bound[v])
-
-    def is_under_way(self, now: float) -> bool:
-        return any(self._actions.under_way(v, now) for v in self._acting)
-
-    def restore(self, v: int) -> None:
-        """Take up a duty from the journal."""
-        if v in self._duties.active:
-            self._unaimed.add(v)
-            if self._duties[v].awaited:
-                self._actions.restore(v, self._action(v), self._proof(v))
-                self._acting[v] = math.inf
-        self.show(v)
-
-    def assign(self, v: int, task_id: str, now: float) -> None:
-        self._duties.update(v, task=task_id)
-        self.head_on(v, vehicle=self._floor.specs[v].id, started=now)
-        self._queue.dequeue(task_id)
-
-    def head_on(self, v: int, **fields: object) -> None:
-        """Set off for the next stop."""
-        usual = {"phase": Phase.ACTIVE, "reason": "", "needs_operator": False}
-        self._queue.update(self._duties.active[v], **usual | fields)
-        self._fleet.restart_dwell(v)
-        self._untimed.add(v)
-        self.aim(v)
-
-    def aim(self, v: int) -> None:
-        """Aim a vehicle at its stop, on a route from where it is now, as soon as that can be."""
-        self._bound[v], self._dwell[v] = False, math.inf
-        self._unaimed.add(v)
-        self.show(v)
-        if self._goals.vertex[v] >= 0 and not self._goals.arrived()[v]:
-            self._goals.clear(v)
-
-    def try_elsewhere(self, v: int) -> bool:
-        """Make for another vertex of the station, if there is one that has not been tried."""
-        others = set(self._travel.vertices(self.stop(v).vertex))
-        if len(others) < 2 or self.state(v).stop_begun or not self._goals.can_aim(v):
-            return False
-        avoided = self._avoided.setdefault(v, set())
-        avoided.add(int(self._goals.vertex[v]))
-        if others <= avoided:
-            return False
-        self.aim(v)
-        return True
+        progress = self._progress
+        return v in progress.acting and (self._work.actions.is_running(v) or not progress.bound[v])
 
     def update(self, now: float, paused: bool) -> None:
         """Begin and end the stops at which vehicles stand."""
-        arrived = self._goals.arrived()
-        if np.count_nonzero(self._fleet.reported["cargo"] != self._cargo):
-            self._follow_cargo()
+        work, progress = self._work, self._progress
+        arrived = work.goals.arrived()
         if np.count_nonzero(arrived):
-            for v in np.flatnonzero(arrived & self._bound).tolist():
+            for v in np.flatnonzero(arrived & progress.bound).tolist():
                 self._arrive(v, now, paused)
-            over = arrived & (now >= self._fleet.dwelling + self._dwell - 1e-9)
+            over = arrived & (now >= work.fleet.dwelling + progress.dwell - 1e-9)
             for v in np.flatnonzero(over).tolist():
-                self.finish(v, now)
-        for v in list(self._acting):
-            self._follow(v, bool(arrived[v]) and v not in self._unaimed, now)
+                progress.finish(v, now, "timer")
+        for v in list(progress.acting):
+            self._follow(v, bool(arrived[v]) and v not in progress.unaimed, now)
 
     def set_off(self, now: float) -> None:
         """Give the schedule the goals that it can take."""
-        for v in [v for v in sorted(self._unaimed) if self._goals.can_aim(v)]:
-            self._unaimed.discard(v)
-            if self.state(v).needs_operator:
-                self._goals.clear(v)
-            else:
+        work, progress = self._work, self._progress
+        for v in [v for v in sorted(progress.unaimed) if work.goals.can_aim(v)]:
+            while v in progress.unaimed:  # a stop may turn out to need an errand first
+                progress.unaimed.discard(v)
                 self._set_off(v, now)
 
-    def finish(self, v: int, now: float, loaded: bool | None = None) -> None:
-        """The stop is made. `loaded` overrules what its action would leave aboard."""
-        state, stop = self.state(v), self.stop(v)
-        took = now - min(self._acting.get(v, now - stop.dwell), now)
-        carried = stop.load_after(state.loaded) if loaded is None else loaded
-        aboard = stop.load_after(self._duties[v].loaded) if loaded is None else loaded
-        instead = state.cancelling and state.loaded and self._duties[v].redirected
-        self._leave_stop(v, loaded=aboard, redirected=False)
-        done = state.stops_done + (not instead)
-        fields = {"stops_done": done, "stop_begun": False, "loaded": carried, "place": ""}
-        fields["free_time"] = state.free_time + took - stop.dwell
-        if done == len(state.task.stops):
-            self.end(v, Phase.DONE, now, "", **fields)
-        elif state.cancelling:
-            self._queue.update(state.task.id, **fields)
-            self.cancel(v, now, "cancelled on request")
-        else:
-            self.head_on(v, **fields)
+    def reconsider(self, now: float) -> None:
+        """Stock, bookings or blocks have changed. Stop those that they hinder, and start others."""
+        work, progress = self._work, self._progress
+        for v in list(work.itineraries.active):
+            for record in work.itineraries.tasks(v):
+                if record.stage is Stage.ASSIGNED and self._readiness.hindrance(record):
+                    progress.give_back(record.task.id, now)
+            head = work.itineraries.head(v)
+            if head and progress.bound[v] and head.stage not in IN_ACTION and self._lacks(head):
+                progress.aim(v)
+        self.wake(now)
 
-    def cancel(self, v: int, now: float, reason: str) -> None:
-        """End the task, unless that would break off an action or lose a load."""
-        state = self._queue.update(self._duties.active[v], cancelling=True)
-        if v in self._actions and not state.needs_operator:
-            return
-        if state.loaded or v in self._actions:
-            load = "a load aboard" if state.loaded else "an action whose result is unknown"
-            self.ask_operator(v, f"{reason}, with {load}: {LOAD_CHOICES}")
-        else:
-            self.end(v, Phase.CANCELLED, now, reason)
+    def wake(self, now: float) -> None:
+        """Let those that wait for a place or a charger go on, if they now can."""
+        work, progress = self._work, self._progress
+        for v, (cause, _) in list(progress.waiting.items()) if not work.evacuating else ():
+            if not work.goals.can_aim(v) or work.itineraries.purpose(v) == CHARGE:
+                continue
+            if cause.code in ("charger", "battery"):
+                if v not in work.itineraries.errands:
+                    progress.unaimed.add(v)
+            elif not isinstance(self._choose(v), Cause):
+                progress.end_errand(v, now)
+                progress.unaimed.add(v)
 
-    def end(self, v: int, phase: Phase, now: float, reason: str, **fields: object) -> None:
-        over = {"needs_operator": False, "cancelling": False, "stop_begun": False}
-        task_id = self._duties.active[v]
-        self._queue.update(task_id, phase=phase, ended=now, reason=reason, **over | fields)
-        self._free(v)
-
-    def give_back(self, v: int) -> None:
-        """Return a task that has not begun to its place in the queue."""
-        task = self.state(v).task
-        fresh = {"reason": "", "started": 0.0, "free_time": 0.0, "place": ""}
-        fresh |= {"vehicle": task.vehicle, "needs_operator": False}
-        self._queue.enqueue(self._queue.update(task.id, phase=Phase.QUEUED, **fresh))
-        self._free(v)
-
-    def ask_operator(self, v: int, reason: str) -> None:
-        task_id = self._duties.active[v]
-        self._queue.update(task_id, phase=Phase.HELD, needs_operator=True, reason=reason)
-        self.aim(v)
-
-    def forget_action(self, v: int) -> None:
-        """Whatever became of the stop's action, the next try is a new one."""
-        cargo = self._fleet.reported[v]["cargo"]
-        loaded = self._duties[v].loaded if cargo == Cargo.UNKNOWN else cargo == Cargo.LOADED
-        if self.stop(v).action == PICK and loaded and not self._duties[v].loaded:
-            self._queue.update(self._duties.active[v], loaded=True)
-        self._leave_stop(v, loaded=bool(loaded) or self.state(v).loaded)
-
-    def show(self, v: int) -> None:
-        """Tell the controller whether a vehicle counts as loaded, and whether it must stay."""
-        duty = self._duties[v]
-        state = self.state(v) if duty.task else None
-        # The outline grows during a pick, so the room for it is taken beforehand.
-        picking = state and v in self._acting and self.stop(v).action == PICK
-        self._fleet.reshape(v, duty.loaded or bool(picking))
-        stays = state.needs_operator or v in self.overrun if state else duty.out_of_service
-        self._fleet.parked[v] = duty.held or stays
-
-    def _free(self, v: int) -> None:
-        self._leave_stop(v, task="", redirected=False)
-        self._unaimed.discard(v)
-        self._untimed.discard(v)
-        self._goals.clear(v)
-        self._goals.expected[v], self.freed = math.inf, True
-
-    def _leave_stop(self, v: int, **duty: object) -> None:
-        self._duties.update(v, awaited=False, **duty)
-        self._actions.end(v)
-        self._acting.pop(v, None)
-        self._avoided.pop(v, None)
-        self.overrun.discard(v)
-        self._bound[v], self._dwell[v] = False, math.inf
-        self.show(v)
+    def try_elsewhere(self, v: int) -> bool:
+        """Make for another vertex of the station, or for another task's stop, if there is one."""
+        work, progress = self._work, self._progress
+        head, bound = work.itineraries.head(v), int(work.goals.vertex[v])
+        if not head or head.stage in AT_STOP or not work.goals.can_aim(v):
+            return False
+        if len(work.travel.vertices(head.stop.vertex)) + len(work.itineraries.tasks(v)) < 3:
+            return False
+        progress.tried.setdefault(v, set()).add(bound)
+        if isinstance(choice := self._choose(v), Cause) or choice[1] in progress.tried[v]:
+            return False
+        progress.aim(v)
+        return True
 
     def _set_off(self, v: int, now: float) -> None:
-        state, stop = self.state(v), self.stop(v)
-        if problem := self._travel.unknown(stop.vertex):
-            self.ask_operator(v, f"{problem}: skip the stop, or redirect it to another place")
+        work, progress = self._work, self._progress
+        head, index = work.itineraries.head(v), work.floor.lane_map.index
+        if not head:
             return
-        vertex = self._choose_vertex(v, state, stop)
-        self._goals.worth[v] = 2.0 ** max(-4, min(4, state.task.priority))
-        time, free_time = self._goals.aim(v, vertex, stop.dwell), state.free_time
-        if v in self._untimed:
-            self._untimed.discard(v)
-            self._goals.expected[v], free_time = now + time, free_time + time
-        place = self._floor.lane_map.vertices[vertex].name
-        self._queue.update(state.task.id, place=place, free_time=free_time)
-        self._bound[v] = True
+        if progress.must_stay(v) or (
+            work.evacuating and not head.purpose and v not in work.actions
+        ):
+            self._stand(v, None, now)
+        elif head.purpose or (head.stage in AT_STOP and head.place in index):
+            self._aim(v, head, index[head.place], now)
+        elif problem := work.travel.unknown(head.stop.vertex):
+            progress.happen(head, Event.FAIL, now, cause=Cause("misfit", head.stop.vertex, problem))
+        elif isinstance(choice := self._choose(v), Cause):
+            self._stand(v, choice, now)
+        else:
+            record, vertex = choice
+            work.itineraries.put_first(v, record.task.id)
+            if cause := self._charging.before_stop(v, record, vertex, now):
+                self._stand(v, cause, now)
+            elif v not in work.itineraries.errands:
+                progress.waiting.pop(v, None)
+                self._aim(v, record, vertex, now)
 
-    def _choose_vertex(self, v: int, state: TaskState, stop: Stop) -> int:
-        vertices, goals = self._travel.vertices(stop.vertex), self._goals
-        chosen = self._floor.lane_map.index.get(state.place, -1)
-        if len(vertices) == 1 or (state.stop_begun and chosen in vertices):
-            return vertices[0] if len(vertices) == 1 else chosen
-        loaded, start = self._duties[v].loaded, self._floor.cells[[goals.start(v)]]
-        onward = self._travel.onward(v, state.task.stops[state.stops_done :], loaded)
+    def _stand(self, v: int, cause: Cause | None, now: float) -> None:
+        """With no goal, a vehicle makes way for the others like an idle one."""
+        waiting, goals = self._progress.waiting, self._work.goals
+        if cause:
+            waiting[v] = cause, waiting[v][1] if v in waiting else now
+        else:
+            waiting.pop(v, None)
+        if goals.vertex[v] >= 0:
+            goals.clear(v)
+
+    def _aim(self, v: int, record: Record, vertex: int, now: float) -> None:
+        work, progress, stop, task = self._work, self._progress, record.stop, record.task
+        goals = work.goals
+        goals.set_priority(v, _PRIORITIES.get(record.purpose, task.priority))
+        free = record.purpose in (CHARGE, EVACUATE)
+        time = goals.aim(v, vertex, stop.dwell, free, self._following(v, record))
+        progress.bound[v] = True
+        if record.purpose:
+            return
+        work.bookings.book(Booking(vertex, v, task.id, record.done + 1, -stop.lifts))
+        free_time = record.free_time
+        if v in progress.untimed:
+            progress.untimed.discard(v)
+            goals.expected[v], free_time = now + time, free_time + time
+        place = work.floor.lane_map.vertices[vertex].name
+        work.records.amend(task.id, place=place, free_time=free_time)
+
+    def _following(self, v: int, head: Record) -> int:
+        """The vertex of the stop after the next, where that is certain."""
+        stops = self._work.itineraries.stops(v)
+        if not head.purpose:
+            next(stops)
+        vertices = next((self._work.travel.vertices(stop.vertex) for _, stop in stops), ())
+        return vertices[0] if len(vertices) == 1 else -1
+
+    def _choose(self, v: int) -> tuple[Record, int] | Cause:
+        """The first task of the itinerary whose next stop can be made now, with its vertex."""
+        work, causes, blocked = self._work, list[Cause](), list[tuple[Record, int]]()
+        tasks = work.itineraries.tasks(v)
+        for record in (record for record in tasks if record.stage not in FOR_OPERATOR):
+            stop, task_id = record.stop, record.task.id
+            options = work.travel.vertices(stop.vertex)
+            options = tuple(x for x in options if work.bookings.fits(x, -stop.lifts, task_id, True))
+            if len(tasks) > 1 and record.stage in UNTIED and not self._has_room(v, record, tasks):
+                causes.append(Cause("capacity", record.vehicle))
+            elif not options:
+                causes.append(Cause("empty" if stop.lifts > 0 else "full", stop.vertex))
+            else:
+                vertex = options[0] if len(options) == 1 else self._best(v, record, options)
+                if len(tasks) == 1 or not self._is_blocked(v, vertex):
+                    return record, vertex
+                blocked.append((record, vertex))
+        causes.sort(key=lambda cause: cause.code == "capacity")
+        return blocked[0] if blocked else causes[0] if causes else Cause("capacity")
+
+    def _has_room(self, v: int, record: Record, tasks: list[Record]) -> bool:
+        """Each task that has begun keeps the room for its most loads, so each can be finished."""
+        work = self._work
+        begun = sum(room_for(each.task.stops) for each in tasks if each.stage not in UNTIED)
+        needed = begun + len(work.loose_loads(v)) + room_for(record.task.stops)
+        return not begun or needed <= work.floor.specs[v].capacity
+
+    def _is_blocked(self, v: int, vertex: int) -> bool:
+        work = self._work
+        if vertex in self._progress.tried.get(v, ()):
+            return True
+        start, loaded = [work.start(v)], work.is_loaded(v)
+        return bool(work.blocks) and not work.blocks.reachable(v, start, [vertex], loaded)
+
+    def _best(self, v: int, record: Record, options: tuple[int, ...]) -> int:
+        """Of a station's vertices."""
+        work, loaded = self._work, self._work.is_loaded(v)
+        start, closed = work.floor.cells[[work.start(v)]], work.goals.closed
+        onward = work.travel.onward(v, record.stops, work.loads.carried[v])
 
         def cost(vertex: int) -> float:
-            time = self._travel.times(v, start, vertex, loaded, goals.closed)[0]
-            rivals = (goals.vertex == vertex).sum() - (goals.vertex[v] == vertex)
-            taken = vertex in self._avoided.get(v, ()) or goals.is_occupied(vertex, v)
-            crowding = rivals * (_SHARED + stop.dwell) + taken * _TAKEN
+            time = work.travel.times(v, start, vertex, loaded, closed)[0]
+            rivals = sum(booking.vehicle != v for booking in work.bookings.at(vertex))
+            taken = self._is_blocked(v, vertex) or work.goals.is_occupied(vertex, v)
+            crowding = rivals * (_SHARED + record.stop.dwell) + taken * _TAKEN
             return time + crowding + onward.get(vertex, math.inf if onward else 0.0)
 
-        return min(vertices, key=cost)
+        return min(options, key=cost)
+
+    def _lacks(self, record: Record) -> bool:
+        """Whether the place that a task is bound for has lost its room, or its load."""
+        work = self._work
+        vertex = work.floor.lane_map.index.get(record.place, -1)
+        return not work.bookings.fits(vertex, -record.stop.lifts, record.task.id, True)
 
     def _arrive(self, v: int, now: float, paused: bool) -> None:
-        stop = self.stop(v)
-        if self._duties[v].held or (paused and stop.action):
+        work, progress = self._work, self._progress
+        record = work.itineraries.head(v)
+        assert record
+        stop = record.stop
+        if work.vehicles[v].held or (paused and stop.action and not record.purpose):
             return
-        if stop.action or stop.dwell:
-            self._queue.update(self._duties.active[v], stop_begun=True)
-        self._bound[v] = False
+        if record.stage not in IN_ACTION and not record.purpose:
+            if record.stage is Stage.ASSIGNED and self._readiness.hindrance(record):
+                return progress.give_back(record.task.id, now)
+            if self._lacks(record):
+                if record.stage is Stage.ARRIVED:
+                    progress.happen(record, Event.LEAVE, now)
+                return progress.aim(v)
+        if record.stage in (Stage.ASSIGNED, Stage.DRIVING):
+            record = progress.happen(record, Event.ARRIVE, now)
+        progress.bound[v] = False
         if not stop.action:
-            self._dwell[v] = stop.dwell
+            progress.dwell[v] = stop.dwell
             return
-        self._acting[v] = min(self._acting.get(v, now), now)
-        self.show(v)
-        if not self._goals.can_aim(v):
-            self._bound[v] = True  # it begins once it is in the layer of its load
-        elif stop.action != WAIT and v not in self._actions:
-            self._actions.begin(v, self._action(v), self._proof(v))
+        progress.acting[v] = min(progress.acting.get(v, now), now)
+        progress.show(v)
+        if not work.goals.can_aim(v):
+            progress.bound[v] = True  # it begins once it is in the layer of its load
+        elif stop.action != WAIT and record.stage not in IN_ACTION:
+            work.actions.begin(v, self._action(v, record), self._cargo.proof(v, record))
+            progress.happen(record, Event.ACT, now)
+            progress.show(v)
 
     def _follow(self, v: int, arrived: bool, now: float) -> None:
-        state, stop, result = self.state(v), self.stop(v), Result.OPEN
-        # One that has overrun is out of the schedule, so only its pose tells where it is.
-        in_place = arrived or (v in self.overrun and self._is_at(v, state.place))
-        if v in self._actions:
-            may_begin = in_place and not (state.needs_operator or self._duties[v].held)
-            result = self._actions.follow(v, may_begin, now)
-        if result is Result.FINISHED:
-            self.finish(v, now)
+        work, progress = self._work, self._progress
+        record, actions, result = work.itineraries.head(v), work.actions, Result.OPEN
+        assert record
+        # One that has overrun or charges is out of the schedule, so only its pose tells.
+        unscheduled = v in progress.overrun or bool(record.purpose)
+        in_place = arrived or (unscheduled and self._is_at(v, record.place))
+        if v in actions:
+            may_begin = in_place and record.stage in IN_ACTION and not work.vehicles[v].held
+            result = actions.follow(v, may_begin, now)
+        if record.purpose:
+            if v in actions:
+                self._charging.follow(v, result, in_place, now)
+        elif result in (Result.FINISHED, Result.PROVED):
+            progress.finish(v, now, "vehicle" if result is Result.FINISHED else "cargo")
         elif result is Result.FAILED:
-            self._fail(v, now)
-        elif result is Result.LOST and not state.needs_operator:
-            name = self._floor.specs[v].id
-            doubt = f"vehicle {name} restarted, and cannot tell whether it made `{stop.action}`"
-            self.ask_operator(v, f"{doubt} at {state.place}: {_CHOICES}")
+            actions.end(v)
+            self._cargo.after_failure(v, record)
+            failure = Cause("failed", record.place, record.stop.action)
+            progress.happen(record, Event.FAIL, now, by="vehicle", cause=failure)
+        elif result is Result.LOST and record.stage in IN_ACTION:
+            doubt = Cause("unknown_result", record.place, record.stop.action)
+            progress.happen(record, Event.FAIL, now, cause=doubt)
         else:
-            stands = self._actions.is_running(v) or (in_place and not self._actions.is_lost(v))
-            self._keep_time(v, stands, stop.dwell, now)
+            stands = actions.is_running(v) or (in_place and not actions.is_lost(v))
+            self._keep_time(v, stands, record.stop.dwell, now)
 
     def _keep_time(self, v: int, stands: bool, dwell: float, now: float) -> None:
-        self._acting[v] = min(self._acting[v], now) if stands else now
-        late = now - self._acting[v] > dwell + max(_OVERRUN, dwell / 2)
-        if late != (v in self.overrun):
-            (self.overrun.add if late else self.overrun.discard)(v)
-            self.show(v)
-
-    def _fail(self, v: int, now: float) -> None:
-        state, stop, name = self.state(v), self.stop(v), self._floor.specs[v].id
-        self.forget_action(v)
-        loaded = self.state(v).loaded
-        if state.cancelling and not loaded:
-            self.end(v, Phase.CANCELLED, now, "cancelled on request")
-            return
-        failure = f"`{stop.action}` failed at {state.place}"
-        failure += f", and the load is aboard vehicle {name}" * loaded
-        self.ask_operator(v, f"{failure}: {LOAD_CHOICES if state.cancelling else _CHOICES}")
-
-    def _follow_cargo(self) -> None:
-        """A load may be put on or taken off by hand. A task's own stays until it is dropped."""
-        cargo = self._fleet.reported["cargo"]
-        for v in np.flatnonzero(cargo != self._cargo).tolist():
-            owned = v in self._duties.active and self.state(v).loaded
-            if cargo[v] != Cargo.UNKNOWN and v not in self._acting and not owned:
-                self._duties.update(v, loaded=bool(cargo[v] == Cargo.LOADED))
-                self.freed = True
-                if self._duties[v].loaded != self._fleet.loaded[v]:
-                    self.show(v)
-        self._cargo[:] = cargo
+        progress = self._progress
+        progress.acting[v] = min(progress.acting[v], now) if stands else now
+        late = now - progress.acting[v] > dwell + max(_OVERRUN, dwell / 2)
+        if late != (v in progress.overrun):
+            (progress.overrun.add if late else progress.overrun.discard)(v)
+            progress.show(v)
 
     def _is_at(self, v: int, place: str) -> bool:
-        lane_map, vehicle = self._floor.lane_map, self._fleet.reported[v]
+        lane_map, fleet = self._work.floor.lane_map, self._work.fleet
         if place not in lane_map.index:
             return False
-        vertex = lane_map.vertices[lane_map.index[place]]
-        return (
-            math.hypot(vertex.x - vehicle["x"], vertex.y - vehicle["y"]) <= self._fleet.allowed[v]
-        )
+        vertex, vehicle = lane_map.vertices[lane_map.index[place]], fleet.reported[v]
+        return math.hypot(vertex.x - vehicle["x"], vertex.y - vehicle["y"]) <= fleet.allowed[v]
 
-    def _action(self, v: int) -> Action:
-        state, stop = self.state(v), self.stop(v)
-        parameters, station = stop.parameters, self._travel.stations.get(stop.vertex)
+    def _action(self, v: int, record: Record) -> Action:
+        if record.purpose:
+            return Action(0, record.stop.action)
+        stop, work = record.stop, self._work
+        station = work.travel.stations.get(stop.vertex)
         for offered in station.actions if station else ():
-            suits = not offered.types or self._floor.specs[v].type in offered.types
+            suits = not offered.types or work.floor.specs[v].type in offered.types
             if offered.name == stop.action and suits:
-                merged = json.loads(parameters) | json.loads(offered.parameters)
-                parameters = json.dumps(merged, sort_keys=True)
-        return Action(0, stop.action, parameters, state.task.id, state.stops_done + 1)
-
-    def _proof(self, v: int) -> Cargo:
-        """With several loads aboard, the cargo is the same before and after."""
-        state, action, loaded = self.state(v), self.stop(v).action, self._duties[v].loaded
-        if action == PICK and not loaded:
-            return Cargo.LOADED
-        made = [stop.action for stop in state.task.stops[: state.stops_done]]
-        only_load = made.count(PICK) - made.count(DROP) <= 1
-        return Cargo.EMPTY if action == DROP and loaded and only_load else Cargo.UNKNOWN
+                merged = json.loads(stop.parameters) | json.loads(offered.parameters)
+                stop = replace(stop, parameters=json.dumps(merged, sort_keys=True))
+        return Action(0, stop.action, stop.parameters, record.task.id, record.done + 1)

@@ -7,11 +7,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from agv_coord.control.tasks import Stop, Task
+from agv_coord.control.tasks import Stop, Task, loads_along, room_for
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import LaneKind
 
-_ALL_OPEN: frozenset[int] = frozenset()
+ALL_OPEN: frozenset[int] = frozenset()
 
 
 class Travel:
@@ -20,9 +20,9 @@ class Travel:
     def __init__(self, floor: Floor) -> None:
         self._floor, lane_map = floor, floor.lane_map
         self.stations = {station.name: station for station in lane_map.stations}
-        first: dict[tuple[int, float, str], int] = {}
+        first: dict[tuple[int, float, str, int], int] = {}
         self.kind = [
-            first.setdefault((floor.layer_of(v), spec.speed, spec.type), v)
+            first.setdefault((floor.layer_of(v), spec.speed, spec.type, spec.capacity), v)
             for v, spec in enumerate(floor.specs)
         ]
         self.kinds = list(first.values())
@@ -48,18 +48,38 @@ class Travel:
         behind = cells["behind_length"] / np.minimum(speed, cells["behind_limit"])
         return np.minimum(togo[cells["ahead"]] + ahead, togo[cells["behind"]] + behind)
 
-    def between(self, v: int, start: int, end: int, loaded: bool) -> float:
-        """Seconds from one vertex to another while all lanes are open."""
-        return self._between(self.kind[v], start, end, loaded)
+    def between(
+        self, v: int, start: int, end: int, loaded: bool, closed: frozenset[int] = ALL_OPEN
+    ) -> float:
+        """Seconds from one vertex to another."""
+        return self._between(self.kind[v], start, end, loaded, closed)
+
+    def cells_at(self, v: int, vertex: int, loaded: bool) -> list[int]:
+        """Those in which a vehicle can stand on a vertex."""
+        order, vertices = self._by_vertex
+        cells = order[slice(*np.searchsorted(vertices, [vertex, vertex + 1]))]
+        return cells[self._floor.cells["layer"][cells] == self._floor.layer_of(v, loaded)].tolist()
+
+    def suited(self, task: Task) -> list[int]:
+        """One vehicle of each kind that may take a task."""
+        kinds = [self._index[task.vehicle]] if task.vehicle else self.kinds
+        return [v for v in kinds if self.suits(v, task)]
+
+    def suits(self, v: int, task: Task) -> bool:
+        """By its type and its capacity."""
+        spec = self._floor.specs[v]
+        fits = not spec.capacity or room_for(task.stops) <= spec.capacity
+        return fits and task.type in ("", spec.type)
 
     def onward(
-        self, v: int, stops: tuple[Stop, ...], loaded: bool, timed: bool = True
+        self, v: int, stops: tuple[Stop, ...], loaded: int, timed: bool = True
     ) -> dict[int, float]:
         """The first stop's vertices from which all the rest can be made, with the driving time.
 
-        Unless `timed`, only the vertices count, which seldom takes a search.
+        Unless `timed`, only the vertices count, which seldom takes a search. `loaded` is how
+        many loads are aboard at first.
         """
-        return self._onward(self.kind[v], stops, loaded, timed)
+        return self._onward(self.kind[v], stops, int(loaded), timed)
 
     def misfit(self, task: Task, made: int = 0) -> str:
         """Why no vehicle can ever make a task's stops after the first `made`, or nothing."""
@@ -74,8 +94,11 @@ class Travel:
         if task.type and not kinds:
             whose = f"{who} is not" if task.vehicle else "the fleet has no vehicle"
             return f"{whose} of type {task.type!r}"
-        loads = (False, True) if task.vehicle or made else (False,)
-        if any(self._suits(v, stops, loaded) for v in kinds for loaded in loads) or not kinds:
+        if kinds and not (kinds := self.suited(task)):
+            most = "the `capacity` of " + who + f" of type {task.type!r}" * bool(task.type)
+            return f"it has {room_for(task.stops)} loads aboard at once, which is more than {most}"
+        loads = {loads_along(task.stops)[made], *[1] * bool(task.vehicle)}
+        if any(self._can_drive(v, stops, loaded) for v in kinds for loaded in loads) or not kinds:
             return ""
         who += f" of type {task.type!r}" * bool(task.type and not task.vehicle)
         return f"the map's lanes and rules do not let {who} {self._first_gap(kinds, stops)}"
@@ -88,16 +111,19 @@ class Travel:
             return f"station {place!r} is locked"
         return f"the map has no vertex {place!r}"
 
-    def _suits(self, v: int, stops: tuple[Stop, ...], loaded: bool) -> bool:
+    def _can_drive(self, v: int, stops: tuple[Stop, ...], loaded: int) -> bool:
         starts = self.onward(v, stops, loaded, timed=False)
-        return any(self._is_open_to(self.kind[v], vertex, loaded) for vertex in starts)
+        return any(self._is_open_to(self.kind[v], vertex, loaded > 0) for vertex in starts)
 
     def _first_gap(self, kinds: list[int], stops: tuple[Stop, ...]) -> str:
         lengths = range(1, len(stops) + 1)
-        k = next(n for n in lengths if not any(self._suits(v, stops[:n], False) for v in kinds)) - 1
+        k = (
+            next(n for n in lengths if not any(self._can_drive(v, stops[:n], False) for v in kinds))
+            - 1
+        )
         if not k:
             return f"stop at {stops[0].vertex!r}"
-        load = " with a load" * load_after(stops[:k], False)
+        load = " with a load" * (loads_along(stops[:k])[-1] > 0)
         return f"get from {stops[k - 1].vertex!r} to {stops[k].vertex!r}{load}"
 
     def _search_way_in(self, v: int, vertex: int, loaded: bool) -> bool:
@@ -109,11 +135,9 @@ class Travel:
         return self._floor.can_reach(v, None, vertex, loaded)
 
     def _search_onward(
-        self, v: int, stops: tuple[Stop, ...], loaded: bool, timed: bool
+        self, v: int, stops: tuple[Stop, ...], loaded: int, timed: bool
     ) -> dict[int, float]:
-        loads = [loaded]
-        for stop in stops:
-            loads.append(stop.load_after(loads[-1]))
+        loads = [n > 0 for n in loads_along(stops, loaded)]
         leg, later = self.between if timed else self._link, dict[int, float]()
         for k in reversed(range(len(stops))):
             here = dict.fromkeys(self._stands(v, stops[k].vertex, loads[k : k + 2]), 0.0)
@@ -137,11 +161,11 @@ class Travel:
         a, b = floor.cells["component"][[floor.cell_of(v, each, loaded) for each in (start, end)]]
         return 0.0 if a == b else self.between(v, start, end, loaded)
 
-    def _search_between(self, v: int, start: int, end: int, loaded: bool) -> float:
-        order, vertices = self._by_vertex
-        cells = self._floor.cells[order[slice(*np.searchsorted(vertices, [start, start + 1]))]]
-        cells = cells[cells["layer"] == self._floor.layer_of(v, loaded)]
-        return float(self.times(v, cells, end, loaded, _ALL_OPEN).min(initial=math.inf))
+    def _search_between(
+        self, v: int, start: int, end: int, loaded: bool, closed: frozenset[int]
+    ) -> float:
+        cells = self._floor.cells[self.cells_at(v, start, loaded)]
+        return float(self.times(v, cells, end, loaded, closed).min(initial=math.inf))
 
     @cached_property
     def _by_vertex(self) -> tuple[np.ndarray, np.ndarray]:
@@ -163,9 +187,3 @@ class Travel:
         lanes = self._floor.lane_map.lanes
         starts = {lane.start for lane in lanes if lane.kind is not LaneKind.ONE_WAY}
         return starts | {lane.end for lane in lanes}
-
-
-def load_after(stops: Sequence[Stop], loaded: bool) -> bool:
-    for stop in stops:
-        loaded = stop.load_after(loaded)
-    return loaded

@@ -68,6 +68,7 @@ _VERTEX_KEYS: _Keys = {
     "max_width": _limit,
     "actions": _actions,
     "map_id": Field.text,
+    "room": lambda field: field.integer(0, 10**6),
 }
 _LANE_KEYS: _Keys = {
     "kind": _one_of(LaneKind, "kind of lane"),

@@ -9,7 +9,7 @@ import numpy as np
 from agv_coord.protocol.vehicles import Action, ActionState, Authorities, Cargo, Power
 from agv_coord.sim.scenario import Outcome
 
-_CARGO_AFTER = {"pick": Cargo.LOADED, "drop": Cargo.EMPTY}
+_LIFTS = {"pick": 1, "drop": -1}
 _STILL = 0.02  # m and rad; a vehicle that moves further has broken off its action
 
 
@@ -34,6 +34,7 @@ class Actions:
         self._vehicles, self._poses = vehicles, poses
         self._asked: dict[int, tuple[Action, int, int]] = {}  # with the epoch and the last point
         self._running: dict[int, _Running] = {}
+        self._carried = [0] * len(vehicles)
 
     @property
     def busy(self) -> bool:
@@ -99,8 +100,11 @@ class Actions:
     def _end(self, v: int, ended: ActionState) -> None:
         action, state = self._running.pop(v).action, self._vehicles[v]
         state["action_state"], state["power"] = ended, min(state["power"], Power.DISCHARGING)
-        if ended == ActionState.FINISHED:
-            state["cargo"] = _CARGO_AFTER.get(action.name, state["cargo"])
+        if ended == ActionState.FINISHED and action.name in _LIFTS:
+            # Its cargo may have been changed by hand since.
+            before = max(1, self._carried[v]) if state["cargo"] == Cargo.LOADED else 0
+            self._carried[v] = max(0, before + _LIFTS[action.name])
+            state["cargo"] = Cargo.LOADED if self._carried[v] else Cargo.EMPTY
         self.on_end(v, action, ended)
 
 

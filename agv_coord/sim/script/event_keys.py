@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from agv_coord.files.field import Field, quote
-from agv_coord.lanes.graph import LaneMap
+from agv_coord.lanes.graph import LaneMap, Vertex
 from agv_coord.sim.scenario import Event, EventKind
 
 _KEYS = {  # beside `at`
@@ -26,9 +26,13 @@ _KEYS = {  # beside `at`
     EventKind.RELEASE: (),
     EventKind.RETRY: (),
     EventKind.SKIP: (),
-    EventKind.REDIRECT: ("to",),
+    EventKind.REDIRECT: ("to", "stop"),
     EventKind.HOLD: ("for",),
     EventKind.OUT_OF_SERVICE: ("for",),
+    EventKind.PRIORITISE: ("priority",),
+    EventKind.TAKE: (),
+    EventKind.PUT: (),
+    EventKind.EVACUATE: ("for",),
 }
 _OF_TASKS = (EventKind.CANCEL, EventKind.RELEASE, EventKind.RETRY, EventKind.SKIP)
 _ANY_KEY = tuple(dict.fromkeys(key for keys in _KEYS.values() for key in keys))
@@ -46,7 +50,11 @@ def read_event(
         return Event(at, kind, (), duration, subject.point(), radius, _level(field, lane_map))
     if kind is EventKind.REDIRECT:
         places = lane_map.index | {station.name: 0 for station in lane_map.stations}
-        return Event(at, kind, (subject.among(tasks, "task"), field["to"].among(places, "vertex")))
+        names = subject.among(tasks, "task"), field["to"].among(places, "vertex")
+        return Event(at, kind, names, number=field.read("stop", lambda n: n.integer(1, 10**6), 0))
+    if kind is EventKind.PRIORITISE:
+        priority = field["priority"].integer(-(2**31), 2**31 - 1)
+        return Event(at, kind, (subject.among(tasks, "task"),), number=priority)
     point = None
     if kind is EventKind.MISPLACE:
         point = field["by"].point()
@@ -61,7 +69,9 @@ def event_keys(event: Event) -> dict[str, Any]:
     if event.kind is EventKind.CLOSE:
         keys["close"] = event.names
     if event.kind is EventKind.REDIRECT:
-        keys["to"] = event.names[1]
+        keys |= {"to": event.names[1]} | ({"stop": event.number} if event.number else {})
+    if event.kind is EventKind.PRIORITISE:
+        keys["priority"] = event.number
     if math.isfinite(event.duration):
         keys["for"] = event.duration
     if event.kind is EventKind.OBSTACLE:
@@ -70,6 +80,13 @@ def event_keys(event: Event) -> dict[str, Any]:
     elif event.point is not None:
         keys["by" if event.kind is EventKind.MISPLACE else "to"] = event.point
     return keys
+
+
+def counted_vertex(field: Field, lane_map: LaneMap) -> Vertex:
+    vertex = lane_map.vertices[lane_map.index[field.among(lane_map.index, "vertex")]]
+    if vertex.room is None:
+        raise field.error(f"vertex {quote(vertex.name)} has no `room`, so it counts no loads")
+    return vertex
 
 
 def _kind(field: Field) -> EventKind:
@@ -97,12 +114,15 @@ def _names(
         return (subject.among(tasks, "task"),)
     if kind in (EventKind.JAM, EventKind.MUTE, EventKind.FIRE):
         return (subject.among({device.name: 0 for device, _ in lane_map.gates}, "door or lift"),)
-    if kind is not EventKind.PAUSE:
+    if kind in (EventKind.TAKE, EventKind.PUT):
+        return (counted_vertex(subject, lane_map).name,)
+    if kind not in (EventKind.PAUSE, EventKind.EVACUATE):
         return (subject.among(vehicles, "vehicle"),)
     if subject.value is not True and str(subject.value).lower() not in ("true", "yes", "on"):
+        what = "a pause" if kind is EventKind.PAUSE else "an evacuation"
         raise subject.error(
-            "a pause stops the whole fleet: write `pause: true`, and end the pause with `for`. "
-            "To stop one vehicle, use `hold` or `stall`"
+            f"{what} stops the whole fleet: write `{kind.value}: true`, and end the "
+            f"{what.split()[1]} with `for`. To stop one vehicle, use `hold` or `stall`"
         )
     return ()
 

@@ -58,6 +58,10 @@ _COMMANDS = {
     EventKind.RETRY: ("retry", ""),
     EventKind.SKIP: ("skip", ""),
     EventKind.REDIRECT: ("redirect", ""),
+    EventKind.PRIORITISE: ("prioritise", ""),
+    EventKind.TAKE: ("take", ""),
+    EventKind.PUT: ("put", ""),
+    EventKind.EVACUATE: ("evacuate", "end-evacuation"),
 }
 
 
@@ -81,6 +85,8 @@ class Operator:
         if event.kind is EventKind.OBSTACLE and event.point:
             title = f"obstacle {self._scenario.events.index(event) + 1}"
             values = title, *event.point, event.radius, event.level
+        elif event.kind in (EventKind.REDIRECT, EventKind.PRIORITISE):
+            values += (event.number,)
         keys = (argument.name for argument in COMMANDS[name].arguments)
         try:
             console.give(name, dict(zip(keys, values, strict=False)), now)
@@ -91,7 +97,8 @@ class Operator:
         self._pushed[vehicle] = now
 
     def note(self, state: TaskState, now: float) -> None:
-        if state.needs_operator and not state.cancelling and self._scenario.retry_after < math.inf:
+        failed = state.needs_operator and state.stage != "queued" and not state.cancelling
+        if failed and self._scenario.retry_after < math.inf:
             self._retries.setdefault(state.task.id, now + self._scenario.retry_after)
         else:
             self._retries.pop(state.task.id, None)

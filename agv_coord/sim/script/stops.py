@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from agv_coord.control.tasks import Stop, Task, TaskState
+from agv_coord.control.tasks import DROP, PICK, Stop, Task, TaskState
+from agv_coord.lanes.graph import Vertex
 from agv_coord.protocol.vehicles import Action, ActionState
 from agv_coord.sim.scenario import Outcome, Scenario
+from agv_coord.sim.script.loads import Pallets
 from agv_coord.sim.vehicles import SimFleet
 
 _UNKNOWN = Outcome(1.0)  # of an action that belongs to no task of the scenario
@@ -30,6 +32,8 @@ class Stops:
     ) -> None:
         self._scenario, self._fleet = scenario, fleet
         self._finished = finished
+        self.pallets = Pallets(scenario.lane_map, scenario.vehicles, scenario.stock)
+        self._vertices: dict[tuple[float, float, int], Vertex] = {}  # by where a vehicle stood
         self._jobs: dict[str, _Job] = {}
         self._doing: dict[int, tuple[_Job, int]] = {}  # by vehicle, with the stop
         lane_map = scenario.lane_map
@@ -47,6 +51,7 @@ class Stops:
 
     def drop(self, task_id: str) -> None:
         del self._jobs[task_id]
+        self.pallets.delivered.pop(task_id, None)
 
     def note(self, state: TaskState) -> None:
         """A stop that no action ends is finished when the controller says so."""
@@ -84,6 +89,9 @@ class Stops:
 
     def _on_end(self, v: int, action: Action, state: ActionState) -> None:
         job, stop = self._doing.pop(v, (None, 0))
+        if state == ActionState.FINISHED and action.name in (PICK, DROP):
+            move = self.pallets.pick if action.name == PICK else self.pallets.drop
+            move(v, job.task.id if job else "", self._vertex_of(v))
         if job is None or stop <= job.stops_done:  # an operator has ended the stop meanwhile
             return
         if state == ActionState.FINISHED:
@@ -92,6 +100,12 @@ class Stops:
         else:
             outcome = job.outcomes.get(stop, _UNKNOWN)
             job.outcomes[stop] = replace(outcome, fails=max(0, outcome.fails - 1))
+
+    def _vertex_of(self, v: int) -> Vertex:
+        lane_map, (x, y) = self._scenario.lane_map, self._fleet.poses[v, :2].round(2).tolist()
+        if (key := (x, y, int(self._fleet.levels[v]))) not in self._vertices:
+            self._vertices[key] = lane_map.nearest(x, y, lane_map.levels[key[2] - 1])
+        return self._vertices[key]
 
     def _at_charger(self, v: int) -> bool:
         xy, level = self._fleet.poses[v, :2].tolist(), self._fleet.levels[v]

@@ -6,6 +6,7 @@ from runs import CROSS, LINE, RING, Run, lane_map, scenario
 
 from agv_coord.control.status import Activity
 from agv_coord.control.tasks import Phase
+from agv_coord.control.work.settings import WorkSettings
 from agv_coord.errors import RequestError
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
@@ -64,9 +65,11 @@ def test_a_bad_task_is_refused_and_the_fleet_carries_on(task, cause):
 
 def test_priority_goes_first_but_no_task_starves():
     urgent = [go(f"u{n}", "BC"[n % 2], at=5.0 * n, priority=1) for n in range(30)]
-    run = Run(scenario(LINE, "A", tasks=[go("low", "A"), *urgent]))
+    run = Run(
+        scenario(LINE, "A", tasks=[go("low", "A"), *urgent], work=WorkSettings(passed_over=60))
+    )
     run.finish()
-    assert run.task("u5").started < run.task("low").started < run.task("u13").started
+    assert 60 < run.task("low").started < 80 < run.task("u29").started
 
 
 def test_a_cancelled_task_stops_its_vehicle_and_the_next_one_begins():

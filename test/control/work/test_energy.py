@@ -8,6 +8,7 @@ from runs import LINE, Run, scenario
 from agv_coord.control.fleet import Fleet
 from agv_coord.control.tasks import Stop
 from agv_coord.control.work.energy import Energy
+from agv_coord.control.work.settings import WorkSettings
 from agv_coord.control.work.travel import Travel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import Battery, VehicleSpec
@@ -19,7 +20,7 @@ FLOOR = marked(LINE, charger="A")
 def energy_of(battery):
     floor = Floor(FLOOR, [VehicleSpec("1", battery=battery)])
     fleet = Fleet(floor)
-    return Energy(floor, fleet, Travel(floor), 0.2), fleet.reported[0]
+    return Energy(floor, fleet, Travel(floor), WorkSettings()), fleet.reported[0]
 
 
 def test_a_vehicle_that_reports_no_battery_has_enough():

@@ -1,13 +1,10 @@
 import math
 
-from jobs import carry, go
+from jobs import carry, go, tables
 from runs import LINE
 
-from agv_coord.control.fleet import Fleet
-from agv_coord.control.tasks import TaskState
-from agv_coord.control.work.energy import Energy
 from agv_coord.control.work.matching import Matcher, Offer
-from agv_coord.control.work.travel import Travel
+from agv_coord.control.work.stages import Record
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import VehicleSpec
 
@@ -15,8 +12,7 @@ FLOOR = Floor(LINE, [VehicleSpec("1"), VehicleSpec("2")])
 
 
 def matcher(*closed):
-    travel, fleet = Travel(FLOOR), Fleet(FLOOR)
-    return Matcher(FLOOR, travel, Energy(FLOOR, fleet, travel, 0.2), frozenset(closed))
+    return Matcher(tables(FLOOR, closed=closed))
 
 
 def offer(v, vertex, loaded=False, left=math.inf):
@@ -24,7 +20,7 @@ def offer(v, vertex, loaded=False, left=math.inf):
 
 
 def match(by, offers, *tiers):
-    pairs = by.match(offers, [[TaskState(task) for _, task in tier] for tier in tiers])
+    pairs = by.match(offers, [[Record(task, task) for _, task in tier] for tier in tiers])
     return {state.task.id: offer.vehicle for offer, state in pairs}
 
 
@@ -40,7 +36,7 @@ def test_a_vehicle_that_lacks_the_charge_gets_no_task_and_that_is_noted():
 
 def test_a_closed_lane_counts():
     by = matcher(1)
-    assert match(by, [offer(0, "B")], [go("t", "C")]) == {} and by.no_route == {"t"}
+    assert match(by, [offer(0, "B")], [go("t", "C")]) == {}
 
 
 def test_a_vehicle_with_a_load_of_its_own_is_not_sent_to_pick():
