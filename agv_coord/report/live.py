@@ -2,7 +2,12 @@
 
 from agv_coord.report import assembly
 
+_PARTS = (
+    *("api", "words", "model", "commands", "desk", "tools"),
+    *("panels", "tasks", "task", "places", "history", "main"),
+)
+
 
 def live_page() -> str:
-    script = assembly.script("live", "api", "model", "commands", "tools", "panels", "main")
+    script = assembly.script("live", *_PARTS)
     return assembly.template("live").substitute(script=script, style=assembly.style("live"))

@@ -1,5 +1,7 @@
 // Drawing the lanes and vertices of one level.
 
+const NAME_ROOM = 45; // px between vertices, from which their names are written
+
 // Add to the site, as page_data.py writes it, what both pages look things up by.
 function indexSite(site) {
   site.levels = [...new Set(site.vertices.map((vertex) => vertex.level))].sort();
@@ -8,6 +10,12 @@ function indexSite(site) {
   site.placesOf = (name) =>
     site.stations.find((station) => station.name === name)?.vertices.map((i) => site.vertices[i]) ??
     [site.vertexByName.get(name)].filter(Boolean);
+  const neighbours = site.vertices.map(() => new Set());
+  for (const { ends } of site.lanes) ends.forEach((end, i) => neighbours[end].add(ends[1 - i]));
+  const stations = new Set(site.stations.flatMap((station) => station.vertices));
+  site.vertices.forEach((vertex, i) => {
+    vertex.isPlace = Boolean(vertex.use) || stations.has(i) || neighbours[i].size < 2;
+  });
   return site;
 }
 
@@ -75,7 +83,8 @@ function drawLanes(pen, view, lanes) {
 
 function drawVertices(pen, view, vertices) {
   const shown = vertices.filter((vertex) => view.shows(vertex));
-  const room = Math.sqrt((view.width * view.height) / shown.length); // px between them
+  const roomFor = ({ length }) => Math.sqrt((view.width * view.height) / length); // px between them
+  const room = roomFor(shown);
   const labels = new Labels(pen, view);
   for (const vertex of shown) {
     const [x, y] = view.toScreen(vertex);
@@ -92,8 +101,12 @@ function drawVertices(pen, view, vertices) {
       circle(pen, x, y, Math.max(1.3, view.laneWidth * 0.22));
       pen.fill();
     }
-    if (room > 110) labels.draw(shorten(vertex.name, 18), [x, y], 5, "soft", -1);
   }
+  // Where not all names fit, those of the places come first: vehicles only pass the others.
+  const places = shown.filter((vertex) => vertex.isPlace);
+  const others = room > NAME_ROOM ? shown.filter((vertex) => !vertex.isPlace) : [];
+  for (const vertex of [...(roomFor(places) > NAME_ROOM ? places : []), ...others])
+    labels.draw(shorten(vertex.name, 18), view.toScreen(vertex), 5, "soft", -1);
 }
 
 function drawScale(pen, view) {

@@ -166,7 +166,10 @@ function icon(look, withBar = false) {
   return canvas;
 }
 
+// Cut out of the middle, since long ids mostly differ at their ends.
 function shorten(text, most) {
   const letters = [...text];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
+  if (letters.length <= most) return text;
+  const head = Math.floor((most - 1) / 2);
+  return [...letters.slice(0, head), "…", ...letters.slice(head + 1 - most)].join("");
 }

@@ -23,7 +23,14 @@ function fill(id, key, children) {
   filledWith.set(id, JSON.stringify(key));
   const focused = holder.contains(document.activeElement) && document.activeElement.name;
   holder.replaceChildren(...children());
-  if (focused) [...holder.querySelectorAll("[name]")].find(({ name }) => name === focused)?.focus();
+  if (focused) focusOn(holder, focused);
+}
+
+// If the named child has gone, the keyboard goes on from its holder.
+function focusOn(holder, name) {
+  const child = [...holder.querySelectorAll("[name]")].find((each) => each.name === name);
+  if (!child && holder.tabIndex < 0) holder.tabIndex = -1;
+  (child ?? holder).focus({ preventScroll: true });
 }
 
 function tile(name, text) {

@@ -1,7 +1,8 @@
 // The server's routes. They are relative, so that the page also works behind a proxy.
 
 const RETRY = 1000; // ms
-const DEAD_STREAM = 5000; // ms of silence after which the stream is opened again
+const FRAME_TIME = 200; // ms
+const FRAME_PATIENCE = 5000; // ms
 const ANSWER_TIME = 15000; // ms
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -15,16 +16,25 @@ function answerTo(dialog) {
   );
 }
 
-// The token lasts as long as the tab.
+// The token lasts as long as the tab. Another may have another role, so the page starts afresh.
 async function signIn() {
   byId("token-label").textContent = sessionStorage.getItem("token")
     ? "That token was refused. Enter another."
     : "This fleet needs a token.";
   await answerTo(byId("sign-in"));
   const { value, validity } = byId("token");
-  if (validity.valid) sessionStorage.setItem("token", value);
-  byId("token").value = "";
+  if (!validity.valid) return;
+  sessionStorage.setItem("token", value);
+  await restart();
 }
+
+function signOut() {
+  sessionStorage.removeItem("token");
+  restart();
+}
+
+// Never resolves, so that nothing more is asked meanwhile.
+const restart = () => new Promise(() => location.reload());
 
 class Refusal extends Error {
   constructor(status, detail) {
@@ -33,8 +43,8 @@ class Refusal extends Error {
   }
 }
 
-// A request with a body is a POST.
-async function request(route, body, signal = AbortSignal.timeout(ANSWER_TIME)) {
+// Resolves to the response. A request with a body is a POST.
+async function exchange(route, body, patience = ANSWER_TIME) {
   const token = sessionStorage.getItem("token");
   const headers = token ? { Authorization: `Bearer ${token}` } : {};
   if (body) headers["Content-Type"] = "application/json";
@@ -42,11 +52,19 @@ async function request(route, body, signal = AbortSignal.timeout(ANSWER_TIME)) {
     method: body ? "POST" : "GET",
     body: body && JSON.stringify(body),
     headers,
-    signal,
+    signal: AbortSignal.timeout(patience),
   });
   if (response.ok) return response;
   const { detail } = await response.json().catch(() => ({}));
   throw new Refusal(response.status, detail ?? `the server answers ${response.status}`);
+}
+
+const request = async (...parts) => (await exchange(...parts)).json();
+const causeOf = (error) => (error instanceof Refusal ? error.message : "the server does not answer");
+
+// A route with those of the values that are given.
+function withQuery(route, values) {
+  return `${route}?${new URLSearchParams(Object.entries(values).filter(([, value]) => value))}`;
 }
 
 // Try until it works, and tell `onTrouble` of each failure.
@@ -55,31 +73,18 @@ async function persist(attempt, onTrouble) {
     try {
       return await attempt();
     } catch (error) {
-      onTrouble(error instanceof Refusal ? error.message : "the server does not answer");
+      onTrouble(causeOf(error));
       await (error.status === 401 ? signIn() : sleep(RETRY));
     }
   }
 }
 
-// Pass on the stream's newest frames until it breaks. EventSource could not send the token.
-async function readFrames(onFrame) {
-  const stop = new AbortController();
-  let watchdog = setTimeout(() => stop.abort(), DEAD_STREAM);
-  try {
-    const { body } = await request("live", undefined, stop.signal);
-    const reader = body.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = ""; ; ) {
-      const { value, done } = await reader.read();
-      if (done) throw new Error("the stream has ended");
-      clearTimeout(watchdog);
-      watchdog = setTimeout(() => stop.abort(), DEAD_STREAM);
-      const lines = (rest + value).split("\n");
-      rest = lines.pop();
-      const newest = lines.findLast((line) => line.startsWith("data:"));
-      if (newest) onFrame(JSON.parse(newest.slice("data:".length)));
-    }
-  } finally {
-    clearTimeout(watchdog);
-    stop.abort();
+// Asking for each frame holds no connection. A browser has only six for all its tabs, and streams
+// would leave none for a command.
+async function followFrames(onFrame) {
+  for (;;) {
+    const next = sleep(document.hidden ? RETRY : FRAME_TIME);
+    onFrame(await request("live", undefined, FRAME_PATIENCE));
+    await next;
   }
 }

@@ -1,89 +1,174 @@
-// What an operator can order. A command with a question is sent only after a yes.
+// How the page offers each command. The server says who may give it, and what it assumes.
+//
+// `question` makes it wait for a yes. It is given the arguments, the subject as it was seen, and
+// the run. `fields` are further arguments that the question asks for. `void` says why a question
+// that has no subject no longer stands. One that `frees` space is never sent from a stale picture,
+// and one that only `stops` things is never held back. Two of one `pair` take each other's place.
+
+const PLACE = { list: "places", autocomplete: "off" };
+
+function stopText(task, number = task.stops_done + 1) {
+  if (task.cancelling) return `the load of the cancelled task ${task.id}`;
+  const [action, place] = [task.actions[number - 1], stopsOf(task)[number - 1]];
+  return `stop ${number} of task ${task.id} (${action ? `${action} at ` : ""}${place})`;
+}
+
+function loadFields(task) {
+  const action = task.actions[task.stops_done];
+  if (!task.cancelling && action !== "pick" && action !== "drop") return [];
+  const here = stopsOf(task)[task.stops_done];
+  const choices = present(
+    here && !task.cancelling && [[here, `At ${here}`]],
+    [["aboard", `On vehicle ${task.vehicle}`]],
+    [["gone", "Somebody has taken it away"]],
+  );
+  return [{ key: "load", label: "Where is the load now?", choices }];
+}
+
+function fateOf(task) {
+  if (task.loaded) return "waits until you say where its load is";
+  if (task.stops_done || task.stop_begun) return "is cancelled";
+  return "goes to another vehicle, or is cancelled if it was sent for this one";
+}
+
+async function removalText({ vehicle }, status, run) {
+  const task = status?.task && run.tasks.get(status.task);
+  const search = (phase) => request(withQuery("tasks", { vehicle, phase, limit: 11 }));
+  const found = await Promise.all(["queued", "held"].map(search));
+  const ids = found.flatMap(({ tasks }) => tasks.map(({ id }) => id));
+  const waiting = ids.filter((id) => id !== status?.task);
+  const more = waiting.length > 10 ? " and more" : "";
+  return present(
+    `Is vehicle ${vehicle} off the floor? Others will drive through its place.`,
+    status?.task && `Its task ${status.task} ${task ? fateOf(task) : "may be cancelled"}.`,
+    waiting.length > 0 && `This cancels what waits for it: ${waiting.slice(0, 10).join(", ")}${more}.`,
+  ).join(" ");
+}
 
 const COMMANDS = {
-  pause: { label: "Pause fleet" },
-  resume: { label: "Resume fleet" },
-  hold: { label: "Hold" },
-  unhold: { label: "Release" },
-  "out-of-service": { label: "Out of service" },
-  "in-service": { label: "Back in service" },
+  pause: { label: "Pause fleet", pair: "pause", stops: true },
+  resume: {
+    label: "Resume fleet",
+    pair: "pause",
+    frees: true,
+    question: () => "Is it safe for every vehicle to drive on?",
+    void: (_, { paused }) => !paused && "somebody else has resumed the fleet",
+  },
+  evacuate: {
+    label: "Evacuate",
+    pair: "evacuate",
+    question: () => "Send every vehicle to a parking place or a charger? Tasks go on afterwards.",
+    void: (_, { evacuating }) => evacuating && "somebody else has ordered it",
+  },
+  "end-evacuation": {
+    label: "End evacuation",
+    pair: "evacuate",
+    frees: true,
+    question: () => "Is it safe for the vehicles to go back to work?",
+    void: (_, { evacuating }) => !evacuating && "somebody else has ended it",
+  },
+
+  hold: { label: "Hold", pair: "hold", stops: true },
+  unhold: { label: "Release", pair: "hold" },
+  "out-of-service": { label: "Out of service", pair: "service" },
+  "in-service": { label: "Back in service", pair: "service" },
+  confirm: {
+    label: "Confirm place",
+    frees: true,
+    question: ({ vehicle }, status) =>
+      `Have you seen that vehicle ${vehicle} really is at ${pointText(status)}` +
+      `${status.level && ` on ${status.level}`}? Others will drive through its old place.`,
+  },
+  remove: { label: "Remove", frees: true, question: removalText },
+  unload: {
+    label: "Unload",
+    question: ({ vehicle }) => `Has somebody taken the load off vehicle ${vehicle}?`,
+    fields: () => [{ key: "place", label: "Where it is now, if on the map", ...PLACE, optional: true }],
+  },
+
   retry: { label: "Retry" },
-  close: { label: "Close" },
-  obstacle: { label: "Mark" },
-  skip: { label: "Skip stop", question: ({ task }) => `Go on with task ${task} without its stop?` },
+  skip: {
+    label: "Skip stop",
+    question: (_, task) =>
+      task.cancelling ? `Has somebody seen to ${stopText(task)}?` : `Go on without ${stopText(task)}?`,
+    fields: loadFields,
+  },
   redirect: {
     label: "Redirect",
-    needsPlace: true,
-    question: ({ task }) => `Where should task ${task} make its stop instead?`,
+    question: ({ stop }, task) => `Choose another place for ${stopText(task, stop)}.`,
+    fields: () => [{ key: "vertex", label: "Vertex or station", ...PLACE }],
   },
   release: {
     label: "End stop",
-    question: ({ task }) => `End the stop of task ${task}? Its vehicle will drive off.`,
+    question: (_, task) => `End ${stopText(task)}? Its vehicle will drive off.`,
   },
-  cancel: { label: "Cancel", yes: "Cancel task", question: ({ task }) => `Cancel task ${task}?` },
+  prioritise: {
+    label: "Priority",
+    yes: "Set priority",
+    question: ({ task }) => `Give task ${task} another priority. Higher goes first.`,
+    fields: ({ priority }) => [{ key: "priority", label: "Priority", type: "number", value: priority }],
+  },
+  cancel: {
+    label: "Cancel",
+    yes: "Cancel task",
+    question: ({ task }, { loaded }) =>
+      `Cancel task ${task}?${loaded ? " Its load is aboard, and will need a place." : ""}`,
+  },
+
+  take: { label: "Take" },
+  put: { label: "Put" },
+  stock: {
+    label: "Count",
+    yes: "Set stock",
+    question: ({ place }) => `How many loads are at ${place}?`,
+    fields: () => [{ key: "loads", label: "Loads", type: "number", min: 0 }],
+  },
+
+  close: { label: "Close", stops: true },
   open: {
     label: "Open",
     frees: true,
     question: ({ start, end }) =>
       `Is the lane from ${start} to ${end} clear? Vehicles will drive into it.`,
+    void: ({ start, end }, { closed_lanes: lanes }) =>
+      !lanes.some(([a, b]) => a === start && b === end) && "somebody else has opened it",
   },
+  obstacle: { label: "Mark", stops: true },
   clear: {
     label: "Clear",
     frees: true,
     question: ({ name }) => `Is the obstacle ${name} gone? Vehicles will drive through its place.`,
   },
-  confirm: {
-    label: "Confirm place",
+  "close-zone": { label: "Close", pair: "zone", stops: true },
+  "open-zone": {
+    label: "Open",
+    pair: "zone",
     frees: true,
-    question: ({ vehicle }) =>
-      `Have you seen that vehicle ${vehicle} really is where it now reports? ` +
-      "Others will drive through its old place.",
+    question: ({ zone }) => `Is the zone ${zone} clear? Vehicles will drive into it.`,
   },
-  remove: {
-    label: "Remove",
+  "slow-zone": {
+    label: "Slow",
+    question: ({ zone }) => `How fast may vehicles drive in the zone ${zone}?`,
+    fields: () => [{ key: "speed", label: "m/s", type: "number", step: "any", min: 0.01 }],
+  },
+  "unslow-zone": {
+    label: "Full speed",
     frees: true,
-    question: ({ vehicle }) =>
-      `Is vehicle ${vehicle} off the floor? Others will drive through its place.`,
+    question: ({ zone }) => `May vehicles drive at full speed in the zone ${zone}?`,
   },
 };
 
-function showAnswer(text, refused = false) {
-  byId("answer").textContent = text;
-  byId("answer").classList.toggle("refused", refused);
-}
-
-// Resolves to the server's answer, or to null once the failure has been shown.
-async function post(route, body) {
-  showAnswer("Sending…");
-  try {
-    return await (await request(route, body)).json();
-  } catch (error) {
-    const unanswered = "No answer came, so it may or may not have been done.";
-    showAnswer(error instanceof Refusal ? `Refused: ${error.message}` : unanswered, true);
-    return null;
-  }
-}
-
-async function sendCommand(name, body = {}) {
-  const { label, yes, question, frees, needsPlace } = COMMANDS[name];
-  if (question) {
-    byId("question-text").textContent = question(body);
-    byId("yes").textContent = yes ?? label;
-    Object.assign(byId("other-place"), { hidden: !needsPlace, required: needsPlace, value: "" });
-    if (!(await answerTo(byId("question")))) return null;
-    if (needsPlace) body = { ...body, vertex: byId("other-place").value };
-  }
-  if (frees && document.body.classList.contains("stale")) {
-    showAnswer("Not sent: no space is freed while the picture is stale.", true);
-    return null;
-  }
-  const answer = await post(`commands/${name}`, body);
-  if (answer) showAnswer(answer.message || "Done.");
-  return answer;
-}
-
-function commandButton(name, body) {
-  const onclick = () => sendCommand(name, body);
-  const properties = { className: "command writes", name: JSON.stringify([name, body]), onclick };
-  return element("button", properties, COMMANDS[name].label);
-}
+// What it means to an operator that a fact is no longer as it was. Each is given the new record.
+const moved = (now) => `it is now at ${pointText(now)}`;
+const CHANGES = {
+  x: moved,
+  y: moved,
+  level: ({ level }) => `it is now on ${level}`,
+  activity: ({ activity }) => `it is now ${LOOKS[activity].name.toLowerCase()}`,
+  task: ({ task }) => (task ? `it now has task ${task}` : "it no longer has its task"),
+  loaded: ({ loaded }) => (loaded ? "it now has a load aboard" : "its load is off"),
+  needs_confirmation: () => "its place is no longer in doubt",
+  stops_done: ({ stops_done: done }) => `it has gone on to stop ${done + 1}`,
+  needs_operator: (now) => (now.needs_operator ? "it has failed" : "somebody has dealt with it"),
+  cancelling: ({ cancelling }) => (cancelling ? "it has been cancelled" : "it is no longer cancelled"),
+};

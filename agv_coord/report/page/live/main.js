@@ -1,6 +1,6 @@
 // The live page: it follows the server's frames, and says so when they stop.
 
-const STALE = 2000; // ms; the server sends a frame at least every second
+const STALE = 2000; // ms; a frame comes at least every second
 
 // An empty cause means that the picture is fresh.
 function showStale(cause, since) {
@@ -11,33 +11,78 @@ function showStale(cause, since) {
   document.body.classList.toggle("stale", Boolean(cause));
 }
 
+function showUser({ name, role }) {
+  const may = { read: "may only read", order: "may order, but not operate", operate: "may operate" };
+  byId("user-name").append(nameOf(shorten(name, 32)), ` ${may[role]}`);
+  byId("user").hidden = !name;
+  byId("sign-out").onclick = signOut;
+}
+
+function middleOf({ tracks: [track], level }) {
+  const [[ax, ay], [bx, by]] = [(track.length - 1) >> 1, track.length >> 1].map((i) => track[i]);
+  return { x: (ax + bx) / 2, y: (ay + by) / 2, level };
+}
+
 class LivePage extends Viewer {
-  constructor(site, mayWrite) {
+  constructor(site, session) {
     const run = new LiveRun(site);
-    super(Object.assign(site, { runs: [run] }), { tool: "select" });
-    Object.assign(this, { run, mayWrite });
-    document.body.classList.toggle("read-only", !mayWrite);
-    suggestPlaces(site);
-    this.tools = {
-      job: new JobTool(this),
-      lane: new LaneTool(this),
-      obstacle: new ObstacleTool(this),
+    super(Object.assign(site, { runs: [run] }), { tool: "select", tab: "tasks" });
+    this.run = run;
+    this.desk = new Desk(this, session.commands);
+    this.taskList = new TaskList(this);
+    this.tabs = {
+      tasks: this.taskList,
+      places: new PlaceList(this),
+      log: new CommandLog(this),
+      report: new ShiftReport(this),
     };
+    const may = (name) => name in session.commands;
+    this.tools = {
+      ...(session.role !== "read" && { job: new JobTool(this) }),
+      ...(may("close") && { lane: new LaneTool(this) }),
+      ...(may("obstacle") && { obstacle: new ObstacleTool(this) }),
+    };
+    showUser(session);
+    suggestPlaces(site);
   }
 
   bind() {
     for (const tool of ["select", ...Object.keys(this.tools)])
-      byId(`tool-${tool}`).onclick = () => this.takeUp(tool);
-    // It sends what its label says, which may be a frame behind.
-    byId("pause").onclick = ({ target }) =>
-      sendCommand(target.textContent === COMMANDS.resume.label ? "resume" : "pause");
-    byId("no").onclick = () => byId("question").close();
+      Object.assign(byId(`tool-${tool}`), { hidden: false, onclick: () => this.takeUp(tool) });
+    byId("tools").hidden = !this.tools.job;
+    for (const tab of Object.keys(this.tabs)) byId(`tab-${tab}`).onclick = () => this.openTab(tab);
+    byId("enlarge").onclick = () => {
+      byId("enlarge").ariaPressed = document.body.classList.toggle("enlarged");
+    };
     this.takeUp("select");
+    this.openTab("tasks");
     super.bind();
   }
 
+  openTab(tab) {
+    for (const name of Object.keys(this.tabs)) {
+      byId(`tab-${name}`).ariaPressed = name === tab;
+      byId(`${name}-panel`).hidden = byId(`${name}-bar`).hidden = name !== tab;
+    }
+    this.tabs[tab].refresh?.();
+    this.change({ tab });
+  }
+
+  showTask(id) {
+    this.openTab("tasks");
+    this.taskList.choose(id);
+  }
+
+  showVehicle(id) {
+    this.change({ vehicle: this.run.numbers.get(id) ?? -1 });
+  }
+
+  onCommand() {
+    this.tabs[this.state.tab].refresh?.();
+  }
+
   takeUp(tool) {
-    if (tool !== "select" && !this.mayWrite) return;
+    if (tool !== "select" && !this.tools[tool]) return;
     for (const name of ["select", ...Object.keys(this.tools)]) {
       byId(`tool-${name}`).ariaPressed = name === tool;
       if (name !== "select") byId(name).hidden = name !== tool;
@@ -49,7 +94,7 @@ class LivePage extends Viewer {
   get keys() {
     const type = (tool) => () => {
       this.takeUp(tool);
-      byId(tool)?.querySelector("input").focus();
+      if (this.tools[tool]) byId(tool).querySelector("input").focus();
     };
     const own = { v: type("select"), j: type("job"), c: type("lane"), o: type("obstacle") };
     return { ...super.keys, ...own };
@@ -62,12 +107,14 @@ class LivePage extends Viewer {
     this.change({});
   }
 
-  // A place is a vertex, or a lane that is named after its two ends.
+  // A place is a vertex, a station, a door, a lift, or a lane that is named after its two ends.
   visitPlace(place) {
-    const { vertexByName, vertices, lanes } = this.data;
-    const isMeant = ({ ends }) => ends.every((end) => place.includes(vertices[end].name));
-    const vertex = vertexByName.get(place) ?? vertices[lanes.find(isMeant)?.ends[0]];
-    if (vertex) this.visit(vertex);
+    const { vertices, lanes, lifts, placesOf } = this.data;
+    const named = (...ends) => place === `lane ${ends.map((end) => vertices[end].name).join("-")}`;
+    const lane = lanes.find(({ ends: [a, b], door }) => door === place || named(a, b) || named(b, a));
+    const cabin = vertices[lifts.find(({ name }) => name === place)?.cabins[0]];
+    const spot = placesOf(place)[0] ?? cabin ?? (lane && middleOf(lane));
+    if (spot) this.visit(spot);
   }
 
   onFrame(frame) {
@@ -77,26 +124,31 @@ class LivePage extends Viewer {
     if (!frame.stale) this.freshAt = new Date();
     this.onTrouble(frame.stale ? "the traffic controller is not heard" : "");
     // A server that has just started knows nothing yet, and the last picture says more.
-    if (frame.revision && (!frame.stale || frame.vehicles.length)) this.run.frame = frame;
-    this.change({});
+    if (frame.revision && (!frame.stale || frame.vehicles.length)) this.run.note(frame);
   }
 
   onTrouble(cause) {
     showStale(cause, this.freshAt);
+    this.change({});
   }
 
   draw() {
     const { frame } = this.run;
-    if (frame) showFrame(frame, this);
-    this.stage.draw((pen, view) => this.tools[this.state.tool]?.draw(pen, view));
+    if (frame) showSide(frame, this);
+    if (frame) this.tabs[this.state.tab].show(frame);
+    this.stage.draw((pen, view) => {
+      if (frame) this.tabs.places.draw(pen, view, frame);
+      this.tools[this.state.tool]?.draw(pen, view);
+    });
+    this.desk.review();
     if (frame) document.body.dataset.time = frame.time.toFixed(1);
   }
 }
 
-const fetched = (route) => persist(async () => (await request(route)).json(), showStale);
-const page = new LivePage(indexSite(await fetched("site")), (await fetched("access")).write);
+const fetched = (route) => persist(() => request(route), showStale);
+const page = new LivePage(indexSite(await fetched("site")), await fetched("session"));
 page.bind();
 await persist(
-  () => readFrames((frame) => page.onFrame(frame)),
+  () => followFrames((frame) => page.onFrame(frame)),
   (cause) => page.onTrouble(cause),
 );

@@ -1,8 +1,9 @@
-// The live page's text.
+// The live page's heading and side: figures, alarms, the chosen vehicle, and the floor's state.
 
-const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
+const MOST_REMEDIES = 3; // with more alarms than this, buttons stand in for a remedy's words
+const MOST_ALARMS = 100;
 
-function showFigures({ figures, vehicles, paused, ready }) {
+function showFigures({ figures, vehicles, paused, evacuating, ready }, { desk }) {
   const tiles = [
     ["Jobs an hour", figures.jobs_per_hour.toFixed(0)],
     ["Tasks done", String(figures.done)],
@@ -10,79 +11,93 @@ function showFigures({ figures, vehicles, paused, ready }) {
     ["Blocking rate", percent(figures.blocking_rate, 1)],
   ];
   fill("figures", tiles, () => tiles.map((each) => tile(...each)));
-  const doing = paused ? "paused" : ready ? "running" : "waiting to hear from every vehicle";
+  const modes = present(paused && "paused", evacuating && "evacuating").join(" and ");
+  const doing = modes || (ready ? "running" : "waiting to hear from every vehicle");
   fill("subtitle", [vehicles.length, doing], () => [
-    `${plural(vehicles.length, "vehicle")} · ${doing}`,
+    `${plural(vehicles.length, "vehicle")} · `,
+    element("span", { className: doing === "running" ? "" : "mode" }, doing),
   ]);
-  fill("pause", paused, () => [COMMANDS[paused ? "resume" : "pause"].label]);
+  const names = [paused ? "resume" : "pause", evacuating ? "end-evacuation" : "evacuate"];
+  fill("fleet-commands", names, () => present(names.map((name) => desk.button(name))));
 }
 
-function alarmRow({ kind, name, text, remedy, command }, page) {
-  const choices = command === "retry" ? ["retry", "skip", "redirect"] : [command];
-  const commands = choices.filter((each) => each in COMMANDS);
-  const body = kind === "task" || kind === "vehicle" ? { [kind]: name } : {};
-  const buttons = commands.map((each) => commandButton(each, body));
-  const vehicle = kind === "vehicle" ? page.run.numbers.get(name) : undefined;
-  if (vehicle !== undefined) {
-    const show = { className: "command", name, onclick: () => page.change({ vehicle }) };
-    buttons.push(element("button", show, "Show"));
-  }
+function alarmButtons({ kind, name, command }, task, page) {
+  if (kind === "task") return task ? troubleButtons(task, command, page.desk) : [];
+  return [page.desk.button(command, kind === "vehicle" ? { vehicle: name } : {})];
+}
+
+function alarmRow(trouble, task, brief, page) {
+  const { kind, name, text, remedy } = trouble;
+  const buttons = present(alarmButtons(trouble, task, page));
+  const visit = { task: () => page.showTask(name), device: () => page.visitPlace(name) };
+  if (page.run.numbers.has(name)) visit.vehicle = () => page.showVehicle(name);
+  const title = visit[kind] ? link(`${kind} ${name}`, visit[kind], name) : nameOf(name);
   return element(
     "li",
-    {},
-    name && element("p", {}, element("b", {}, `${kind} `, nameOf(name))),
-    element("p", {}, text),
-    soft("p", remedy),
-    element("div", { className: "group" }, ...buttons),
+    { title: remedy },
+    ...present(
+      element("p", {}, ...(name ? [element("b", {}, `${kind} `, title), ": "] : []), text),
+      !(brief && buttons.length) && soft("p", remedy),
+      buttons.length > 0 && group(buttons),
+    ),
   );
 }
 
 function showAlarms({ troubles, notices }, page) {
-  fill("alarms", [troubles, notices], () => [
-    ...troubles.map((trouble) => alarmRow(trouble, page)),
-    ...notices.map((notice) => soft("li", notice)),
-    ...(troubles.length + notices.length ? [] : [soft("li", "None.")]),
-  ]);
+  const count = troubles.length + notices.length;
+  const shown = troubles.slice(0, MOST_ALARMS);
+  const tasks = shown.map(({ kind, name }) => kind === "task" && page.run.tasks.get(name));
+  const rest = troubles.length - shown.length;
+  fill("alarms", [shown, tasks, notices, rest], () =>
+    present(
+      shown.map((trouble, i) => alarmRow(trouble, tasks[i], count > MOST_REMEDIES, page)),
+      rest > 0 && soft("li", `and ${rest} more`),
+      notices.map((notice) => soft("li", notice)),
+      !count && soft("li", "None."),
+    ),
+  );
+  setText("alarm-count", count ? String(count) : "");
   byId("alarms-section").classList.toggle("ringing", troubles.length > 0);
-  document.title = troubles.length ? `${plural(troubles.length, "alarm")} · agv_coord` : "agv_coord";
+  document.title = count ? `${plural(count, "alarm")} · agv_coord` : "agv_coord";
 }
 
 function vehicleLines(status, task, page) {
-  const { activity, reason, place, battery, loaded, queue_head: head, service } = status;
+  const { activity, reason, place, battery, loaded, loads = [], queue_head: head } = status;
   const look = LOOKS[activity];
-  const visitHead = () => page.change({ vehicle: page.run.numbers.get(head) ?? -1 });
   const stop = task && Math.min(task.stops_done, task.stops.length - 1);
   const stops = task && stopsOf(task);
   const goal = task ? [`, stop ${stop + 1} of ${stops.length}: `, nameOf(stops[stop])] : [];
-  return [
+  const work = ["Task ", link("task", () => page.showTask(status.task), status.task), ...goal];
+  const orders = present(isHeld(status) && "held", isOutOfService(status) && "out of service");
+  return present(
     element("p", { className: "state" }, icon(look), look.name, loaded ? ", loaded" : ""),
     reason && element("p", { id: "reason" }, reason),
     head &&
-      element(
-        "p",
-        {},
-        "Its queue is headed by ",
-        element("button", { name: "head", onclick: visitHead }, nameOf(head)),
-      ),
-    element("p", {}, ...(status.task ? ["Task ", nameOf(status.task), ...goal] : ["No task"])),
+      element("p", {}, "Its queue is headed by ", link("head", () => page.showVehicle(head), head)),
+    element("p", {}, ...(status.task ? work : ["No task"])),
+    loads.map((load) => soft("p", "Carries ", ...loadText(load, page))),
     battery !== null &&
       element("p", {}, `Battery ${percent(battery)} `, element("meter", { value: battery })),
     place && soft("p", "Place: ", nameOf(place)),
-    service && soft("p", service === "held" ? "Held by an operator" : "Out of service"),
-  ].filter(Boolean);
+    orders.length > 0 && element("p", {}, `By an operator's order: ${orders.join(" and ")}`),
+  );
 }
 
-function vehicleCommands({ activity, service, needs_confirmation: doubtful }) {
-  if (activity === "absent") return [];
-  return [
-    service === "held" ? "unhold" : "hold",
-    service === "out_of_service" ? "in-service" : "out-of-service",
-    ...(doubtful ? ["confirm"] : []),
+const isHeld = ({ service }) => service.includes("held");
+const isOutOfService = ({ service }) => service.includes("out_of_service");
+
+function vehicleCommands(status) {
+  if (status.activity === "absent") return [];
+  return present(
+    isHeld(status) ? "unhold" : "hold",
+    isOutOfService(status) ? "in-service" : "out-of-service",
+    status.needs_confirmation && "confirm",
+    status.loads?.some((load) => !load.task) && "unload",
     "remove",
-  ];
+  );
 }
 
-function showVehicle(page) {
+function showChosen(page) {
   const { vehicle, dark } = page.state;
   const [status, task] = [page.run.status(vehicle), page.run.task(vehicle)];
   const battery = status?.battery?.toFixed(2);
@@ -94,31 +109,34 @@ function showVehicle(page) {
   );
   const names = status ? vehicleCommands(status) : [];
   fill("vehicle-commands", [status?.id, names], () =>
-    names.map((name) => commandButton(name, { vehicle: status.id })),
+    present(names.map((name) => page.desk.button(name, { vehicle: status.id }))),
   );
 }
 
-function showBlocked({ closed_lanes: lanes, obstacles }) {
-  const row = (words, ...command) =>
-    element("li", {}, element("span", {}, ...words), commandButton(...command));
-  fill("blocked", [lanes, obstacles], () => [
-    ...lanes.map(([start, end]) =>
-      row([nameOf(start), " to ", nameOf(end)], "open", { start, end }),
-    ),
-    ...obstacles.map(({ name }) => row([nameOf(name)], "clear", { name })),
+function showBlocked({ closed, closed_lanes: lanes, obstacles }, { run, data, desk }) {
+  const failed = closed.map((lane) => run.failedAt(data.lanes[lane])?.name);
+  const row = (words, end) => element("li", {}, ...present(element("span", {}, ...words), end));
+  const laneRow = ([start, end], i) =>
+    row(
+      [nameOf(start), " to ", nameOf(end)],
+      failed[i] ? soft("span", "until ", nameOf(failed[i]), " works") : desk.button("open", { start, end }),
+    );
+  fill("blocked", [lanes, obstacles, failed], () => [
+    ...lanes.map(laneRow),
+    ...obstacles.map((each) => row([nameOf(each.name)], desk.button("clear", { name: each.name }, each))),
   ]);
   byId("blocked-section").hidden = !lanes.length && !obstacles.length;
 }
 
-function showDevices({ devices }, site) {
-  const row = ({ name, state, fault }) => {
-    const cabin = site.lifts.some((lift) => lift.name === name) && site.vertexByName.get(state);
-    const text = fault ? "fault" : cabin ? `open at ${cabin.level}` : state || "not heard";
+function showDevices({ run, data }) {
+  const row = ({ name, state, fault, why }) => {
+    const cabin = data.lifts.some((lift) => lift.name === name) && data.vertexByName.get(state);
+    const text = fault ? (why ?? "fault") : cabin ? `open at ${cabin.level}` : state || "not heard";
     const className = fault ? "fault" : "soft";
-    return [element("span", { className: "clip" }, name), element("span", { className }, text)];
+    return element("li", {}, element("span", {}, nameOf(name)), element("span", { className }, text));
   };
-  const worstFirst = [...devices].sort((a, b) => b.fault - a.fault);
-  fill("devices", devices, () => listed(worstFirst, row));
+  const devices = [...run.devices().values()].sort((a, b) => b.fault - a.fault);
+  fill("devices", devices, () => devices.map(row));
   byId("devices-section").hidden = !devices.length;
 }
 
@@ -143,49 +161,11 @@ function showTime({ vehicles, figures }, page) {
   fill("worst", figures.worst, () => listed(figures.worst, worst, "No time has been lost."));
 }
 
-function taskRow({ id, phase, vehicle, stops, stops_done: done, reason, atStop }) {
-  const ended = phase === "done" || phase === "cancelled";
-  const names = stops.flatMap((name, i) => [
-    i ? " → " : "",
-    i === done && !ended ? element("b", {}, nameOf(name)) : nameOf(name),
-  ]);
-  const progress = element("progress", { max: stops.length, value: done });
-  const buttons = [
-    atStop && commandButton("release", { task: id, stop: done + 1 }),
-    !ended && commandButton("cancel", { task: id }),
-  ];
-  return element(
-    "tr",
-    { className: ended ? "ended" : "" },
-    element("td", { title: id }, nameOf(id)),
-    element("td", {}, phase),
-    element("td", {}, nameOf(vehicle)),
-    element("td", { title: stops.join(" → ") }, progress, ...names),
-    element("td", { title: reason }, reason),
-    element("td", {}, ...buttons.filter(Boolean)),
-  );
-}
-
-function showTasks({ tasks, ended, vehicles, figures }) {
-  const standing = vehicles.filter(({ activity }) => ["dwelling", "acting"].includes(activity));
-  const stopped = new Set(standing.map(({ task }) => task));
-  const rows = [...tasks, ...ended].map((task) => {
-    const { id, phase, vehicle, stops_done, reason } = task;
-    const atStop = phase === "active" && stopped.has(id);
-    return { id, phase, vehicle, stops: stopsOf(task), stops_done, reason, atStop };
-  });
-  fill("tasks", rows, () => rows.map(taskRow));
-  const shown = figures.open > tasks.length ? `; the first ${tasks.length} are listed` : "";
-  const counts = `${figures.open} open, of which ${figures.queued} queued and ${figures.held} held`;
-  fill("task-counts", counts + shown, () => [counts + shown]);
-}
-
-function showFrame(frame, page) {
-  showFigures(frame);
+function showSide(frame, page) {
+  showFigures(frame, page);
   showAlarms(frame, page);
-  showVehicle(page);
-  showBlocked(frame);
-  showDevices(frame, page.data);
+  showChosen(page);
+  showBlocked(frame, page);
+  showDevices(page);
   showTime(frame, page);
-  showTasks(frame);
 }

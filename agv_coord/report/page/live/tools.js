@@ -26,25 +26,21 @@ function gapToTrack(view, track, x, y) {
   return Math.min(...gaps);
 }
 
-function onSubmit(id, act) {
-  byId(id).onsubmit = (event) => {
-    event.preventDefault();
-    act();
-  };
-}
-
 function suggestPlaces(site) {
   const names = new Set([...site.stations, ...site.vertices].map(({ name }) => name));
   byId("places").append(...[...names].slice(0, MOST_SUGGESTED).map((name) => new Option(name)));
 }
+
+// How many loads a job would leave aboard.
+const leftAboard = (stops) =>
+  stops.reduce((n, { action }) => Math.max(0, n + (action === "pick") - (action === "drop")), 0);
 
 class JobTool {
   stops = [];
 
   constructor(page) {
     this.page = page;
-    const options = page.data.fleet.map(({ id }) => new Option(shorten(id, 40), id));
-    byId("job-vehicle").append(...options);
+    byId("job-vehicle").append(...vehicleOptions(page.data));
     byId("job-vehicle").onchange = () => this.edit(this.stops);
     onSubmit("job", () => this.addTyped());
     byId("send").onclick = () => this.addTyped() && this.send();
@@ -56,6 +52,7 @@ class JobTool {
     const [random] = crypto.getRandomValues(new Uint32Array(1));
     Object.assign(this, { stops, id: `job-${random.toString(36)}` });
     fill("stops", this.id, () => stops.map((stop, i) => this.row(stop, i)));
+    byId("job-warning").hidden = !leftAboard(stops);
     this.page.change({});
   }
 
@@ -100,7 +97,10 @@ class JobTool {
     const task = await post("tasks", { id: this.id, stops: this.stops, vehicle });
     if (!task) return;
     showAnswer(`Task ${task.id} is accepted.`);
-    if (task.id === this.id) this.edit([]);
+    this.page.taskList.showSent(task);
+    if (task.id !== this.id) return;
+    byId("job-vehicle").value = "";
+    this.edit([]);
   }
 
   draw(pen, view) {
@@ -118,7 +118,7 @@ class LaneTool {
     this.page = page;
     byId("lane").oninput = () => page.change({});
     onSubmit("lane", async () => {
-      if (await sendCommand("close", this.ends)) byId("lane").reset();
+      if (await this.page.desk.give("close", this.ends)) byId("lane").reset();
     });
   }
 
@@ -164,7 +164,7 @@ class ObstacleTool {
   async mark() {
     const { obstacle } = this;
     if (this.isTaken(obstacle.name)) showAnswer("Another obstacle has that name.", true);
-    else if (await sendCommand("obstacle", obstacle)) byId("obstacle").reset();
+    else if (await this.page.desk.give("obstacle", obstacle)) byId("obstacle").reset();
   }
 
   pick({ view }, x, y) {
