@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 PAGES, RATE = 20, 50
+FRAME_TIME = 0.2  # s, as in the page
 
 
 class Load:
@@ -35,10 +36,13 @@ class Load:
 
     def watch_page(self) -> None:
         last = time.monotonic()
-        for line in self._request(self._connect(), "live"):
-            if line.startswith(b"data:"):
-                self.gaps.append(time.monotonic() - last)
-                last = time.monotonic()
+        connection = self._connect()
+        while True:
+            asked = time.monotonic()
+            self._request(connection, "live").read()
+            self.gaps.append(time.monotonic() - last)
+            last = time.monotonic()
+            time.sleep(max(asked + FRAME_TIME - last, 0.0))
 
     def follow_tasks(self) -> None:
         for line in self._request(self._connect(), "events"):

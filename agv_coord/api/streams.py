@@ -1,4 +1,4 @@
-"""The two streams of server-sent events: changes for programs, and frames for the live page."""
+"""The stream of changes, as server-sent events."""
 
 import asyncio
 import time
@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 from agv_coord.api import limits
 from agv_coord.api.changes import event_text
 from agv_coord.api.guard import Refusal
-from agv_coord.api.picture import FRAME_TIME, Picture
+from agv_coord.api.picture import Picture
 
 MEDIA_TYPE = "text/event-stream"
 _POLL = 0.05  # s
@@ -25,16 +25,8 @@ class Streams:
         self.open = 0
         self.ending = False
 
-    def frames(self) -> StreamingResponse:
-        return _Counted(self, self._frames())
-
     def changes(self, last_event_id: str) -> StreamingResponse:
         return _Counted(self, self._changes(self._picture.changes.position(last_event_id)))
-
-    async def _frames(self) -> AsyncIterator[str]:
-        while not self.ending:
-            yield self._picture.frame()
-            await asyncio.sleep(FRAME_TIME)
 
     async def _changes(self, position: int) -> AsyncIterator[str]:
         said, told = 0.0, None

@@ -1,10 +1,9 @@
-from itertools import islice
-
 import pytest
 
 from agv_coord.api import limits
 from agv_coord.api.users import READ_TOKEN, TOKEN, USERS
 from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.tasks import Stop, Task
 
 from .conftest import events
 
@@ -80,11 +79,13 @@ def test_a_command_and_its_line_carry_the_users_name(unserved, users):
 
 
 def test_a_stream_ends_when_its_token_is_withdrawn(unserved, users):
-    with unserved.http.stream("GET", "/api/v1/live", headers=bearer("read")) as answer:
+    with unserved.http.stream("GET", "/api/v1/events", headers=bearer("read")) as answer:
         frames = events(answer)
-        next(frames)
+        next(event for event in frames if event[1] == "controller")
+        unserved.submit(Task("secret", (Stop("A"),)))
         users.write_text("format: 1\nusers: {}")
-        assert len(list(islice(frames, 100))) < 100
+        unserved.change("secret")
+        assert next(frames, None) is None
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from agv_coord.control.status import Activity, Trouble
 from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.errors import RequestError
 
+FAILED = {"stops_done": 0, "needs_operator": True, "cancelling": False}
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
 
@@ -34,13 +35,15 @@ def test_a_click_on_a_vehicle_tells_why_it_stands_and_names_stay_text(desk, open
     page = open_page(desk.url)
     page.mouse.click(*middle_of(page, IDLE))
     waiting = replace(first, activity=Activity.WAITING, reason=HOSTILE, queue_head=other.id)
+    desk.submit(Task(HOSTILE, (Stop("A"),)))
+    desk.change(HOSTILE, needs_operator=True)
     troubles = [Trouble("task", HOSTILE, HOSTILE, HOSTILE, "retry")]
     show(desk, vehicles=(replace(waiting, battery=0.42), other), troubles=troubles)
     page.locator("#reason", has_text=HOSTILE).wait_for()
     assert "Battery 42%" in page.text_content("#detail")
     assert f"headed by {other.id}" in page.text_content("#detail")
     page.click("#alarms >> text=Retry")
-    assert sent(page, desk, 1) == ("retry", {"task": HOSTILE, "stop": 0})
+    assert sent(page, desk, 1) == ("retry", {"task": HOSTILE, "stop": 1, "assume": FAILED})
     assert page.locator("img").count() == 0
 
 
@@ -50,15 +53,18 @@ def test_a_stop_that_waits_is_ended_and_one_that_failed_is_redirected(desk, open
     desk.change("t", phase=Phase.ACTIVE, stops_done=1)
     show(desk, vehicles=(replace(first, activity=Activity.ACTING, task="t"), other))
     page = open_page(desk.url)
+    at_stop = FAILED | {"stops_done": 1, "needs_operator": False}
     page.click("#tasks >> text=End stop")
     page.click("#yes")
-    assert sent(page, desk, 1) == ("release", {"task": "t", "stop": 2})
+    assert sent(page, desk, 1) == ("release", {"task": "t", "stop": 2, "assume": at_stop})
     desk.change("t", place="A")
     page.locator("#tasks td", has_text="A → A").wait_for()
     show(desk, troubles=[Trouble("task", "t", "it failed", "choose", "retry")])
     page.click("#alarms >> text=Redirect")
+    page.locator("#question[open]").wait_for()
     page.keyboard.type("A\n")
-    assert sent(page, desk, 2) == ("redirect", {"task": "t", "vertex": "A", "stop": 0})
+    arguments = {"task": "t", "vertex": "A", "stop": 2, "assume": at_stop}
+    assert sent(page, desk, 2) == ("redirect", arguments)
 
 
 def test_a_vehicles_task_shows_even_if_the_frame_does_not_list_it(desk, open_page):
@@ -75,13 +81,15 @@ def test_what_frees_space_asks_first_and_is_not_sent_from_a_stale_picture(
 ):
     show(desk, troubles=[Trouble("vehicle", "1", "its pose has jumped", "look", "confirm")])
     page = open_page(desk.url)
+    seen = {"needs_confirmation": False, "x": 0, "y": 0, "level": ""}
     page.click("text=Confirm place")
+    page.locator("#question[open]").wait_for()
     page.keyboard.press("Enter")  # the safe answer has the focus
-    page.click("#pause")
+    page.click("text=Pause fleet")
     assert sent(page, desk, 1) == ("pause", {})
     page.click("#alarms >> text=Confirm place")
     page.click("#yes")
-    assert sent(page, desk, 2) == ("confirm", {"vehicle": "1"})
+    assert sent(page, desk, 2) == ("confirm", {"vehicle": "1", "assume": seen})
 
     monkeypatch.setattr(picture, "STALE", 0)
     page.locator("#stale", has_text="the traffic controller is not heard").wait_for()
@@ -125,7 +133,7 @@ def test_it_asks_for_a_token_and_offers_a_reader_no_commands(unserved, open_page
     page.fill("#token", "r" * 32)
     page.keyboard.press("Enter")
     page.locator("body[data-time]").wait_for()
-    assert not page.is_visible("#pause") and page.is_visible("#zoom-in")
+    assert not page.is_visible("text=Pause fleet") and page.is_visible("#zoom-in")
 
 
 def test_it_says_when_the_server_is_gone_and_comes_back_by_itself(desk, open_page):
@@ -134,5 +142,5 @@ def test_it_says_when_the_server_is_gone_and_comes_back_by_itself(desk, open_pag
     page.locator("#stale", has_text="This picture is stale").wait_for()
     show(desk, paused=True)
     desk.serve(desk.port)
-    page.locator("#pause", has_text="Resume fleet").wait_for()
+    page.locator("#fleet-commands", has_text="Resume fleet").wait_for()
     page.locator("#stale").wait_for(state="hidden")

@@ -10,7 +10,7 @@ from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
 
 from .conftest import ODD, VEHICLES, events
 
-EVENTS, LIVE = "/api/v1/events", "/api/v1/live"
+EVENTS = "/api/v1/events"
 
 
 def backlog(desk, last_id=""):
@@ -49,20 +49,9 @@ def test_a_client_is_told_when_endings_have_been_forgotten(desk, monkeypatch):
     assert [kind for _, kind, _ in backlog(desk, last_id)] == ["gap", "task"]
 
 
-def test_frames_show_grants_and_say_when_they_are_stale(desk, monkeypatch):
-    points = padded([(3.0, 0.0), (6.0, 0.0)], POINT)
-    desk.picture.note_grants(Authorities.pack([Authority(0, 1, 1, 1, points, origin=(1.0, 0.0))]))
-    with desk.http.stream("GET", LIVE) as response:
-        frames = (data for *_, data in events(response))
-        frame = next(frames)
-        assert (frame["grants"], frame["stale"]) == ([[[1, 0], [3, 0], [6, 0]], []], False)
-        monkeypatch.setattr(picture, "STALE", 0.0)
-        assert next(frame for frame in frames if frame["stale"])["vehicles"][0]["id"] == "1"
-
-
 def test_streams_are_counted_and_a_closed_one_frees_its_place(desk, monkeypatch):
     monkeypatch.setattr(limits, "STREAMS", 1)
-    with desk.http.stream("GET", LIVE):
+    with desk.http.stream("GET", EVENTS):
         assert desk.http.get(EVENTS).status_code == 429
     end = time.monotonic() + 60
     while desk.api.streams.open:
@@ -84,6 +73,6 @@ def test_a_stream_ends_with_its_client_even_if_sending_does_not_fail(unserved):
     streams, scope = Streams(unserved.picture), {"type": "http", "asgi": {"spec_version": "2.4"}}
     with ThreadPoolExecutor(1) as thread:  # Playwright may have a loop on this one
         thread.submit(
-            asyncio.run, asyncio.wait_for(streams.frames()(scope, receive, send), 30)
+            asyncio.run, asyncio.wait_for(streams.changes("")(scope, receive, send), 30)
         ).result()
     assert streams.open == 0

@@ -62,21 +62,18 @@ class PlaceList {
 
   draw(pen, view, { stock = [] }) {
     const { run, data, state } = this.page;
-    const labels = new Labels(pen, view);
     for (const zone of run.zones().filter(({ closed, speed }) => closed || speed > 0)) {
       if ((zone.level || state.level) !== state.level) continue;
-      const [corners, name] = [zone.outline.map(([x, y]) => ({ x, y })), zone.closed ? "fault" : "waiting"];
-      pen.beginPath();
-      trace(pen, view, corners);
-      pen.closePath();
+      const name = zone.closed ? "fault" : "waiting";
+      traceZone(pen, view, zone);
       Object.assign(pen, { fillStyle: colour(name), globalAlpha: 0.18 }).fill();
       pen.globalAlpha = 1;
       stroke(pen, name, 1.5, [4, 3]);
-      labels.draw(`${shorten(zone.name, 18)}: ${zoneText(zone)}`, view.toScreen(corners[0]), 0, "ink");
     }
     const placed = stock.map((each) => [data.vertexByName.get(each.place), each]);
     const shown = placed.filter(([vertex]) => vertex?.level === state.level && view.shows(vertex));
     if (shown.length * STOCK_ROOM > view.width * view.height) return;
+    const labels = new Labels(pen, view);
     for (const [vertex, { loads, room }] of shown)
       labels.draw(`${loads}/${room}`, view.toScreen(vertex), 5, "accent");
   }
