@@ -25,7 +25,7 @@ LAYERS = (
         "control",
         "accounts",
     ),
-    *("rehearsal", "links", "sim", "report", "study", "api", "draw", "nodes", "cli"),
+    *("rehearsal", "links", "report", "api", "sim", "study", "draw", "nodes", "cli"),
 )
 ROS = re.compile(
     r"(rclpy|launch|launch_ros|(ament|rosidl|tf2)_\w+|\w+_(msgs|srvs|interfaces)"

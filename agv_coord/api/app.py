@@ -151,8 +151,8 @@ class Api:
         return self.streams.changes(last_event_id)
 
     async def live(self) -> Response:
-        """The frames that the live page draws. Their shape may change with any release."""
-        return self.streams.frames()
+        """The frame that the live page draws. Its shape may change with any release."""
+        return Response(self._picture.frame(), media_type="application/json")
 
     def site(self) -> Response:
         """The floor that the live page draws. Its shape may change with any release."""
@@ -241,7 +241,7 @@ class Api:
             ("/api/v1/report", self.report, answers(schemas.REPORT, 400, 503)),
             ("/api/v1/report.html", self.report_page, page),
             ("/api/v1/events", self.events, events),
-            ("/api/v1/live", self.live, events),
+            ("/api/v1/live", self.live, answers(schemas.record({"stale": schemas.FLAG}))),
             ("/api/v1/site", self.site, answers(schemas.record({"revision": schemas.TEXT}), 503)),
             ("/api/v1/access", self.access, answers(schemas.record({"write": schemas.FLAG}))),
             ("/api/v1/session", self.session, answers(schemas.record({"role": schemas.TEXT}))),

@@ -1,21 +1,20 @@
 """All that the server knows of the fleet. The node's thread writes it, and requests read it."""
 
-import heapq
+import json
 import math
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
-from agv_coord.api.changes import Changes, event_text
+from agv_coord.api.changes import Changes
 from agv_coord.api.data import FleetState, status_data, vehicle_data
 from agv_coord.api.figures import Figures
 from agv_coord.api.fleet import Data, Unanswered
+from agv_coord.api.frame import listed_tasks
 from agv_coord.api.tasks import Tasks
 from agv_coord.api.users import Users
 from agv_coord.control.status import Activity, Trouble
@@ -26,7 +25,6 @@ from agv_coord.protocol.vehicles import Authorities
 
 STALE = 2.0  # s without a status from the controller
 FRAME_TIME = 0.2  # s
-_OPEN_SHOWN, _ENDED_SHOWN = 100, 20
 _MOVING = ("x", "y", "heading", "age", "battery", "place", "reason")  # a change here is no event
 
 
@@ -131,25 +129,22 @@ class Picture:
             return status_data(self.state, self.tasks.open.values())
 
     def frame(self) -> str:
-        """The event that the live page draws. It is made once for all pages that are open."""
+        """What the live page draws, as JSON. It is made once for all pages that are open."""
         if time.monotonic() - self._framed > FRAME_TIME / 2:
             with self.lock:
                 data = self._frame_data()
-            self._frame, self._framed = event_text("", "frame", data), time.monotonic()
+            self._frame, self._framed = json.dumps(data, separators=(",", ":")), time.monotonic()
         return self._frame
 
     def _frame_data(self) -> Data:
-        tasks = self.tasks.open.values()
-        shown = heapq.nsmallest(_OPEN_SHOWN, tasks, key=lambda task: task["phase"] == "queued")
-        phases = Counter(task["phase"] for task in tasks)
-        counts = {"open": len(tasks), "queued": phases["queued"], "held": phases["held"]}
-        return status_data(self.state, shown) | {
+        shown, ended, counts = listed_tasks(self.tasks)
+        return status_data(self.state, shown, counts["open"]) | {
             "revision": self._layout.revision if self._layout else "",
             "stale": self.stale,
             "closed": self.state.closed,
             "grants": [self._granted(v) for v in range(len(self.state.vehicles))],
             "devices": list(self._devices.values()),
-            "ended": list(islice(reversed(self.tasks.ended.values()), _ENDED_SHOWN)),
+            "ended": ended,
             "figures": counts | self.figures.data(),
         }
 

@@ -176,8 +176,14 @@ class Explainer:
         if not (vehicle := self._supervisor.vehicles.get(v)):
             return ""
         pose = vehicle.origin if vehicle.doubt else vehicle.pose
-        near = floor.cells_near(v, pose.xy, 2 * floor.reach.max(), pose.level)
-        return floor.place(near[0]) if near else f"({pose.x:.1f}, {pose.y:.1f})"
+        if near := floor.cells_near(v, pose.xy, reach := 2 * floor.reach.max(), pose.level):
+            return floor.place(near[0])
+        for lift in floor.lane_map.lifts:  # a cabin is no cell, since nobody may rest there
+            for cabin in (floor.lane_map.vertices[i] for i in lift.cabins):
+                here = floor.lane_map.levels.index(cabin.level) == pose.level
+                if here and math.dist((cabin.x, cabin.y), pose.xy) <= reach:
+                    return cabin.name
+        return f"({pose.x:.1f}, {pose.y:.1f})"
 
     def _waits_at_gate(self, v: int) -> bool:
         a = self._ledger.accounts[v]
@@ -198,11 +204,11 @@ class Explainer:
         return self._why_waiting(v, activity, other)
 
     def _why_waiting(self, v: int, activity: Activity, other: str) -> str:
-        if not other and activity == Activity.WAITING and self._schedule.plans[v]["goal_step"] < 0:
-            return "waits for the next part of its plan"
+        if not other and v in self._gates.awaited and self._waits_at_gate(v):
+            return f"waits, since {self._devices.why(self._gates.awaited[v])}"
         if not other:
-            at_gate = v in self._gates.awaited and self._waits_at_gate(v)
-            return f"waits, since {self._devices.why(self._gates.awaited[v])}" if at_gate else ""
+            unplanned = activity == Activity.WAITING and self._schedule.plans[v]["goal_step"] < 0
+            return "waits for the next part of its plan" * bool(unplanned)
         if activity == Activity.SIDE_STEP:
             return f"steps aside for vehicle {other} to pass"
         ahead = self._schedule.step(v, self._schedule.plans[v]["granted"] + 1)["cell"]

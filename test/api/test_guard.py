@@ -38,6 +38,7 @@ def test_one_token_steers_and_the_other_only_reads(unserved, monkeypatch):
 
 
 ORDERS = {"cancel", "release", "retry", "skip", "redirect", "prioritise", "take", "put", "stock"}
+ORDERS |= {"unload"}
 
 
 @pytest.fixture

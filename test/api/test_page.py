@@ -50,7 +50,7 @@ def test_a_click_on_a_vehicle_tells_why_it_stands_and_names_stay_text(desk, open
 def test_a_stop_that_waits_is_ended_and_one_that_failed_is_redirected(desk, open_page):
     first, other = desk.picture.state.vehicles
     desk.submit(Task("t", (Stop("A"), Stop("B", action="wait_for_release"))))
-    desk.change("t", phase=Phase.ACTIVE, stops_done=1)
+    desk.change("t", phase=Phase.ACTIVE, vehicle="1", stops_done=1)
     show(desk, vehicles=(replace(first, activity=Activity.ACTING, task="t"), other))
     page = open_page(desk.url)
     at_stop = FAILED | {"stops_done": 1, "needs_operator": False}

@@ -2,11 +2,10 @@ import asyncio
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from agv_coord.api import limits, picture, tasks
+from agv_coord.api import limits, tasks
 from agv_coord.api.data import FleetState
 from agv_coord.api.streams import Streams
 from agv_coord.control.tasks import Phase
-from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
 
 from .conftest import ODD, VEHICLES, events
 

@@ -1,6 +1,6 @@
 // Drawing the lanes and vertices of one level.
 
-const NAME_ROOM = 45; // px between vertices, from which their names are written
+const NAME_ROOM = 36; // px between vertices, from which their names are written
 
 // Add to the site, as page_data.py writes it, what both pages look things up by.
 function indexSite(site) {
@@ -81,10 +81,20 @@ function drawLanes(pen, view, lanes) {
   stroke(pen, "lane-mark", 1.3);
 }
 
+// The px between some vertices, if they were spread evenly over the box round them.
+function roomBetween(view, vertices) {
+  const side = (axis) => {
+    const [low, high] = [Math.min, Math.max].map((pick) =>
+      vertices.reduce((end, vertex) => pick(end, vertex[axis]), vertices[0]?.[axis]),
+    );
+    return (high - low) * view.scale + 2 * NAME_ROOM;
+  };
+  return Math.sqrt((side("x") * side("y")) / vertices.length);
+}
+
 function drawVertices(pen, view, vertices) {
   const shown = vertices.filter((vertex) => view.shows(vertex));
-  const roomFor = ({ length }) => Math.sqrt((view.width * view.height) / length); // px between them
-  const room = roomFor(shown);
+  const room = roomBetween(view, shown);
   const labels = new Labels(pen, view);
   for (const vertex of shown) {
     const [x, y] = view.toScreen(vertex);
@@ -105,7 +115,7 @@ function drawVertices(pen, view, vertices) {
   // Where not all names fit, those of the places come first: vehicles only pass the others.
   const places = shown.filter((vertex) => vertex.isPlace);
   const others = room > NAME_ROOM ? shown.filter((vertex) => !vertex.isPlace) : [];
-  for (const vertex of [...(roomFor(places) > NAME_ROOM ? places : []), ...others])
+  for (const vertex of [...(roomBetween(view, places) > NAME_ROOM ? places : []), ...others])
     labels.draw(shorten(vertex.name, 18), view.toScreen(vertex), 5, "soft", -1);
 }
 

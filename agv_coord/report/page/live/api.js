@@ -60,7 +60,8 @@ async function exchange(route, body, patience = ANSWER_TIME) {
 }
 
 const request = async (...parts) => (await exchange(...parts)).json();
-const causeOf = (error) => (error instanceof Refusal ? error.message : "the server does not answer");
+const causeOf = (error) =>
+  error instanceof Refusal ? error.message : "the server does not answer";
 
 // A route with those of the values that are given.
 function withQuery(route, values) {

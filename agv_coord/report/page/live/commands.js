@@ -41,7 +41,8 @@ async function removalText({ vehicle }, status, run) {
   return present(
     `Is vehicle ${vehicle} off the floor? Others will drive through its place.`,
     status?.task && `Its task ${status.task} ${task ? fateOf(task) : "may be cancelled"}.`,
-    waiting.length > 0 && `This cancels what waits for it: ${waiting.slice(0, 10).join(", ")}${more}.`,
+    waiting.length > 0 &&
+      `This cancels what waits for it: ${waiting.slice(0, 10).join(", ")}${more}.`,
   ).join(" ");
 }
 
@@ -83,14 +84,18 @@ const COMMANDS = {
   unload: {
     label: "Unload",
     question: ({ vehicle }) => `Has somebody taken the load off vehicle ${vehicle}?`,
-    fields: () => [{ key: "place", label: "Where it is now, if on the map", ...PLACE, optional: true }],
+    fields: () => [
+      { key: "vertex", label: "Where it is now, if on the map", ...PLACE, optional: true },
+    ],
   },
 
   retry: { label: "Retry" },
   skip: {
     label: "Skip stop",
     question: (_, task) =>
-      task.cancelling ? `Has somebody seen to ${stopText(task)}?` : `Go on without ${stopText(task)}?`,
+      task.cancelling
+        ? `Has somebody seen to ${stopText(task)}?`
+        : `Go on without ${stopText(task)}?`,
     fields: loadFields,
   },
   redirect: {
@@ -106,7 +111,9 @@ const COMMANDS = {
     label: "Priority",
     yes: "Set priority",
     question: ({ task }) => `Give task ${task} another priority. Higher goes first.`,
-    fields: ({ priority }) => [{ key: "priority", label: "Priority", type: "number", value: priority }],
+    fields: ({ priority }) => [
+      { key: "priority", label: "Priority", type: "number", value: priority },
+    ],
   },
   cancel: {
     label: "Cancel",
@@ -120,7 +127,7 @@ const COMMANDS = {
   stock: {
     label: "Count",
     yes: "Set stock",
-    question: ({ place }) => `How many loads are at ${place}?`,
+    question: ({ vertex }) => `How many loads are at ${vertex}?`,
     fields: () => [{ key: "loads", label: "Loads", type: "number", min: 0 }],
   },
 
@@ -170,5 +177,6 @@ const CHANGES = {
   needs_confirmation: () => "its place is no longer in doubt",
   stops_done: ({ stops_done: done }) => `it has gone on to stop ${done + 1}`,
   needs_operator: (now) => (now.needs_operator ? "it has failed" : "somebody has dealt with it"),
-  cancelling: ({ cancelling }) => (cancelling ? "it has been cancelled" : "it is no longer cancelled"),
+  cancelling: ({ cancelling }) =>
+    cancelling ? "it has been cancelled" : "it is no longer cancelled",
 };

@@ -29,7 +29,11 @@ async function post(route, body) {
 function fieldRow({ key, label, choices, list, optional, ...properties }) {
   const options = choices && [["", "Choose…"], ...choices].map(([v, text]) => new Option(text, v));
   const shared = { name: key, required: !optional, autofocus: true };
-  const input = element(choices ? "select" : "input", { ...shared, ...properties }, ...(options ?? []));
+  const input = element(
+    choices ? "select" : "input",
+    { ...shared, ...properties },
+    ...(options ?? []),
+  );
   if (list) input.setAttribute("list", list);
   return element("label", {}, label, input);
 }
@@ -112,7 +116,11 @@ class Desk {
       showAnswer("Not sent: no space is freed while the picture is stale.", true);
       return null;
     }
-    const answer = await post(`commands/${name}`, { ...body, ...fields, ...(facts[0] && { assume }) });
+    const answer = await post(`commands/${name}`, {
+      ...body,
+      ...fields,
+      ...(facts[0] && { assume }),
+    });
     // The heading says whether the fleet is paused, and unlike an answer it stays true.
     if (answer) showAnswer("paused" in answer ? "" : answer.message);
     this.page.onCommand();

@@ -71,15 +71,17 @@ class CommandLog {
       {},
       timeText(time),
       [nameOf(who), soft("span", ` (${via})`)],
-      [element("b", {}, name), ...words.flatMap(([key, value]) => [soft("span", ` ${key} `), nameOf(value)])],
+      [
+        element("b", {}, name),
+        ...words.flatMap(([key, value]) => [soft("span", ` ${key} `), nameOf(value)]),
+      ],
       element("span", { className: result === "done" ? "" : "fault" }, `${result}: ${message}`),
     );
   }
 }
 
 class ShiftReport {
-  constructor(page) {
-    this.page = page;
+  constructor() {
     byId("report-span").onchange = () => this.refresh();
     byId("report-save").onclick = () => {
       const href = URL.createObjectURL(new Blob([byId("report").srcdoc], { type: "text/html" }));
@@ -89,7 +91,7 @@ class ShiftReport {
   }
 
   async refresh() {
-    const since = Math.max(0, (this.page.run.frame?.time ?? 0) - byId("report-span").value);
+    const since = byId("report-span").value;
     try {
       byId("report").srcdoc = await (await exchange(withQuery("report.html", { since }))).text();
     } catch (error) {

@@ -12,7 +12,11 @@ function showStale(cause, since) {
 }
 
 function showUser({ name, role }) {
-  const may = { read: "may only read", order: "may order, but not operate", operate: "may operate" };
+  const may = {
+    read: "may only read",
+    order: "may order, but not operate",
+    operate: "may operate",
+  };
   byId("user-name").append(nameOf(shorten(name, 32)), ` ${may[role]}`);
   byId("user").hidden = !name;
   byId("sign-out").onclick = signOut;
@@ -34,7 +38,7 @@ class LivePage extends Viewer {
       tasks: this.taskList,
       places: new PlaceList(this),
       log: new CommandLog(this),
-      report: new ShiftReport(this),
+      report: new ShiftReport(),
     };
     const may = (name) => name in session.commands;
     this.tools = {
@@ -111,7 +115,9 @@ class LivePage extends Viewer {
   visitPlace(place) {
     const { vertices, lanes, lifts, placesOf } = this.data;
     const named = (...ends) => place === `lane ${ends.map((end) => vertices[end].name).join("-")}`;
-    const lane = lanes.find(({ ends: [a, b], door }) => door === place || named(a, b) || named(b, a));
+    const lane = lanes.find(
+      ({ ends: [a, b], door }) => door === place || named(a, b) || named(b, a),
+    );
     const cabin = vertices[lifts.find(({ name }) => name === place)?.cabins[0]];
     const spot = placesOf(place)[0] ?? cabin ?? (lane && middleOf(lane));
     if (spot) this.visit(spot);

@@ -73,7 +73,12 @@ function vehicleLines(status, task, page) {
     element("p", { className: "state" }, icon(look), look.name, loaded ? ", loaded" : ""),
     reason && element("p", { id: "reason" }, reason),
     head &&
-      element("p", {}, "Its queue is headed by ", link("head", () => page.showVehicle(head), head)),
+      element(
+        "p",
+        {},
+        "Its queue is headed by ",
+        link("head", () => page.showVehicle(head), head),
+      ),
     element("p", {}, ...(status.task ? work : ["No task"])),
     loads.map((load) => soft("p", "Carries ", ...loadText(load, page))),
     battery !== null &&
@@ -119,11 +124,15 @@ function showBlocked({ closed, closed_lanes: lanes, obstacles }, { run, data, de
   const laneRow = ([start, end], i) =>
     row(
       [nameOf(start), " to ", nameOf(end)],
-      failed[i] ? soft("span", "until ", nameOf(failed[i]), " works") : desk.button("open", { start, end }),
+      failed[i]
+        ? soft("span", "until ", nameOf(failed[i]), " works")
+        : desk.button("open", { start, end }),
     );
   fill("blocked", [lanes, obstacles, failed], () => [
     ...lanes.map(laneRow),
-    ...obstacles.map((each) => row([nameOf(each.name)], desk.button("clear", { name: each.name }, each))),
+    ...obstacles.map((each) =>
+      row([nameOf(each.name)], desk.button("clear", { name: each.name }, each)),
+    ),
   ]);
   byId("blocked-section").hidden = !lanes.length && !obstacles.length;
 }
@@ -133,7 +142,12 @@ function showDevices({ run, data }) {
     const cabin = data.lifts.some((lift) => lift.name === name) && data.vertexByName.get(state);
     const text = fault ? (why ?? "fault") : cabin ? `open at ${cabin.level}` : state || "not heard";
     const className = fault ? "fault" : "soft";
-    return element("li", {}, element("span", {}, nameOf(name)), element("span", { className }, text));
+    return element(
+      "li",
+      {},
+      element("span", {}, nameOf(name)),
+      element("span", { className }, text),
+    );
   };
   const devices = [...run.devices().values()].sort((a, b) => b.fault - a.fault);
   fill("devices", devices, () => devices.map(row));

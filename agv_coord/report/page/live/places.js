@@ -40,7 +40,11 @@ class PlaceList {
   }
 
   zoneRow(zone, { desk }) {
-    const names = [zone.closed ? "open-zone" : "close-zone", "slow-zone", zone.speed > 0 && "unslow-zone"];
+    const names = [
+      zone.closed ? "open-zone" : "close-zone",
+      "slow-zone",
+      zone.speed > 0 && "unslow-zone",
+    ];
     const buttons = present(names).map((name) => desk.button(name, { zone: zone.name }, zone));
     return [nameOf(zone.name), zoneText(zone), group(buttons)];
   }
@@ -51,13 +55,17 @@ class PlaceList {
     return [
       link(`place ${place}`, () => page.visitPlace(place), place),
       `${loads} of ${room}`,
-      group(names.map((name) => page.desk.button(name, { place }, stock))),
+      group(names.map((name) => page.desk.button(name, { vertex: place }, stock))),
     ];
   }
 
   loadRow({ id, load }, page) {
     const unload = !load.task && page.desk.button("unload", { vehicle: id });
-    return [link(`vehicle ${id}`, () => page.showVehicle(id), id), loadText(load, page), group(unload)];
+    return [
+      link(`vehicle ${id}`, () => page.showVehicle(id), id),
+      loadText(load, page),
+      group(unload),
+    ];
   }
 
   draw(pen, view, { stock = [] }) {

@@ -10,9 +10,15 @@ function whereIs({ vehicle, place }) {
 }
 
 function taskFacts(task, late, page) {
-  const others = task.after.flatMap((id) => [link(`after ${id}`, () => page.showTask(id), id), " "]);
+  const others = task.after.flatMap((id) => [
+    link(`after ${id}`, () => page.showTask(id), id),
+    " ",
+  ]);
   const facts = [
-    ["Vehicle", task.vehicle && link("vehicle", () => page.showVehicle(task.vehicle), task.vehicle)],
+    [
+      "Vehicle",
+      task.vehicle && link("vehicle", () => page.showVehicle(task.vehicle), task.vehicle),
+    ],
     ["Accepted", timeText(task.accepted)],
     ["Started", timeText(task.started)],
     ["Ended", timeText(task.ended)],
@@ -34,7 +40,8 @@ function stopRow(task, i, place, { desk }) {
     `${result} ${timeText(began)} to ${timeText(ended)} (${by})`;
   const next = i === task.stops_done && !hasEnded(task);
   const begun = i < task.stops_done || (next && task.stop_begun);
-  const parameters = Object.keys(task.parameters[i]).length > 0 && JSON.stringify(task.parameters[i]);
+  const parameters =
+    Object.keys(task.parameters[i]).length > 0 && JSON.stringify(task.parameters[i]);
   const asked = place !== task.stops[i] && soft("span", " for ", nameOf(task.stops[i]));
   return tableRow(
     {},
@@ -42,7 +49,9 @@ function stopRow(task, i, place, { desk }) {
     [element(next ? "b" : "span", {}, nameOf(place)), asked],
     [task.actions[i], parameters && soft("span", ` ${parameters}`)],
     present(visits.map(visitText), next && begun && !task.needs_operator && "under way").join("; "),
-    !begun && !hasEnded(task) && desk.button("redirect", { task: task.id, stop: i + 1 }, task),
+    group(
+      !begun && !hasEnded(task) && desk.button("redirect", { task: task.id, stop: i + 1 }, task),
+    ),
   );
 }
 
@@ -50,7 +59,11 @@ function showTask(task, { time, troubles }, page) {
   const late = task && lateness(task, task.ended || Math.floor(time));
   const { command } = troubles.find(({ kind, name }) => kind === "task" && name === task?.id) ?? {};
   fill("task-view", [task, late, command, task && page.run.standsAtStop(task)], () => {
-    const back = element("button", { name: "back", onclick: () => page.taskList.choose("") }, "← List");
+    const back = element(
+      "button",
+      { name: "back", onclick: () => page.taskList.choose("") },
+      "← List",
+    );
     if (!task) return [group(back, soft("span", "Asking for the task…"))];
     const buttons = [
       ...(command && command !== "cancel" ? troubleButtons(task, command, page.desk) : []),

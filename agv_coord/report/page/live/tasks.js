@@ -7,7 +7,9 @@ const MOST_STOPS_LISTED = 8;
 function troubleButtons(task, command, desk) {
   const atStop = { task: task.id, stop: task.stops_done + 1 };
   const names = command === "retry" ? ["retry", "skip", "redirect"] : [command];
-  return names.map((name) => desk.button(name, name === "cancel" ? { task: task.id } : atStop, task));
+  return names.map((name) =>
+    desk.button(name, name === "cancel" ? { task: task.id } : atStop, task),
+  );
 }
 
 function taskButtons(task, { run, desk }) {
@@ -86,13 +88,16 @@ class TaskList {
     if (this.chosen) return showTask(tasks.get(this.chosen), frame, this.page);
     const rows = this.isLive ? this.liveRows(frame) : this.foundRows();
     const key = rows.map((task) => [task, this.page.run.standsAtStop(task)]);
-    fill("tasks", key, () => (rows.length ? rows.map((task) => this.row(task)) : [noRows("None.")]));
+    fill("tasks", key, () =>
+      rows.length ? rows.map((task) => this.row(task)) : [noRows("None.")],
+    );
     this.pages.showButtons("tasks-pages");
     setText("task-counts", this.isLive ? this.counts(frame) : this.pages.caption);
   }
 
   liveRows({ tasks, ended }) {
-    const others = [...tasks, ...ended].filter(({ id }) => id !== this.sent);
+    const heldFirst = [...tasks].sort((a, b) => (b.phase === "held") - (a.phase === "held"));
+    const others = [...heldFirst, ...ended].filter(({ id }) => id !== this.sent);
     return present(this.sent && this.page.run.tasks.get(this.sent), others);
   }
 
