@@ -97,7 +97,7 @@ function vehicleCommands(status) {
     isHeld(status) ? "unhold" : "hold",
     isOutOfService(status) ? "in-service" : "out-of-service",
     status.needs_confirmation && "confirm",
-    status.loads?.some((load) => !load.task) && "unload",
+    status.loads?.includes("") && "unload",
     "remove",
   );
 }

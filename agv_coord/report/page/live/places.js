@@ -3,10 +3,10 @@
 const MOST_PLACES = 100; // rows of one table; the search finds the rest
 const STOCK_ROOM = 2000; // square px of the map for each count that is written on it
 
-function loadText({ task, origin }, page) {
-  const from = origin ? [" from ", nameOf(origin)] : [];
-  if (!task) return ["a load", ...from, " that no task moves"];
-  return ["the load of ", link(`load ${task}`, () => page.showTask(task), task), ...from];
+// A vehicle names each of its loads by the task that moves it, if one does.
+function loadText(task, page) {
+  if (!task) return ["a load that no task moves"];
+  return ["the load of ", link(`load ${task}`, () => page.showTask(task), task)];
 }
 
 const zoneText = ({ closed, speed }) =>
@@ -60,7 +60,7 @@ class PlaceList {
   }
 
   loadRow({ id, load }, page) {
-    const unload = !load.task && page.desk.button("unload", { vehicle: id });
+    const unload = !load && page.desk.button("unload", { vehicle: id });
     return [
       link(`vehicle ${id}`, () => page.showVehicle(id), id),
       loadText(load, page),
