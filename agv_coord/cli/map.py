@@ -3,12 +3,10 @@
 import argparse
 import json
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from agv_coord.cli import map_draw
+from agv_coord.cli import map_draw, map_edit
 from agv_coord.cli.map_files import protect, read_site
 from agv_coord.cli.map_options import add_map_options, map_options
 from agv_coord.errors import InputError
@@ -47,14 +45,17 @@ def add_parser(subparsers: Any) -> None:
     add_map_options(convert)
     convert.set_defaults(run=_convert)
     map_draw.add_parsers(actions)
+    map_edit.add_parser(actions)
 
 
 def _check(args: argparse.Namespace) -> int:
-    from agv_coord.lanes.check.troubles import check_map
+    from agv_coord.lanes.check.troubles import check_map, narrowest
     from agv_coord.lanes.fit import fit_findings
+    from agv_coord.links.vehicle_keys import spec_of_radius
 
     reading, fleet, starts = read_site(args)
-    spec = _checked_vehicle(args.radius, fleet)
+    radius = _RADIUS if args.radius is None else args.radius
+    spec = narrowest(fleet) if fleet and args.radius is None else spec_of_radius(radius)
     try:
         problems = check_map(reading.lane_map, spec, fleet if args.radius is None else ())
         limits = fit_findings(reading.lane_map, fleet, starts) if fleet else []
@@ -75,20 +76,6 @@ def _check(args: argparse.Namespace) -> int:
             print(f"\nFor the fleet:{'' if limits else ' every vehicle can go, turn and pass'}")
             print("".join(f"  {limit.type}: {limit.text}\n" for limit in limits), end="")
     return 0
-
-
-def _checked_vehicle(radius: float | None, fleet: Sequence["VehicleSpec"]) -> "VehicleSpec":
-    """The disc that lanes are judged by: what is tight for the narrowest is tight for all."""
-    from agv_coord.links.vehicle_keys import spec_of_radius
-
-    def half_width(spec: "VehicleSpec") -> float:
-        across = [y for _, y in spec.footprint]
-        return (max(across) - min(across)) / 2 if across else spec.radius
-
-    if radius is not None or not fleet:
-        return spec_of_radius(_RADIUS if radius is None else radius)
-    narrowest = min(fleet, key=half_width)
-    return replace(narrowest, radius=half_width(narrowest), footprint=(), loaded_footprint=())
 
 
 def _convert(args: argparse.Namespace) -> int:

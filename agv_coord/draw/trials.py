@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -25,29 +26,27 @@ class Score:
     throughput: float  # loads an hour while every vehicle has work; 0 if some are left undone
     blocking_rate: float
 
+    @classmethod
+    def of(cls, work: Work, summaries: Sequence[dict[str, Any]]) -> "Score":
+        keys = "tasks_done", "tasks_total", "task_time", "waiting"
+        done, total, busy, waiting = (sum(each[key] for each in summaries) for key in keys)
+        if done < total:
+            return cls(len(work.fleet), 0.0, 1.0)
+        return cls(len(work.fleet), 3600 * len(work.fleet) * done / busy, waiting / busy)
+
 
 def score_layouts(layouts: Sequence[LaneMap], work: Work, seeds: Sequence[int]) -> list[Score]:
     """Each layout gets the same loads. The layouts differ only in directions and bays."""
-    traffic = Traffic(layouts[0], work, work.places)
-    seconds = 1.2 * traffic.estimate(traffic.allowed)[0] + 2 * work.handling
-    loads = int(np.clip(_VEHICLE_SECONDS / seconds, 4 * len(work.fleet), 40 * len(work.fleet)))
-    scenarios = {seed: backlog(layouts[0], work, loads, seed) for seed in seeds}
-    limit = 20 * loads * seconds / len(work.fleet)
+    loads, limit = trial_size(layouts[0], work)
+    scenarios = {seed: backlog(layouts[0], work, loads, limit, seed) for seed in seeds}
 
-    def trial(job: tuple[int, int]) -> tuple[float, float, float]:
-        scenario = replace(scenarios[job[1]], lane_map=layouts[job[0]], time_limit=limit)
-        summary = simulate(scenario, routing=work.routing, seed=job[1])
-        return summary["tasks_done"], summary["task_time"], summary["waiting"]
+    def trial(job: tuple[int, int]) -> dict[str, Any]:
+        scenario = replace(scenarios[job[1]], lane_map=layouts[job[0]])
+        return simulate(scenario, routing=work.routing, seed=job[1])
 
     with Runner(1) as runner:  # starting more processes would take as long as the trials
         runs = dict(runner.map(trial, product(range(len(layouts)), seeds)))
-    scores = []
-    for n in range(len(layouts)):
-        done, busy, waiting = np.sum([runs[n, seed] for seed in seeds], axis=0).tolist()
-        vehicles, whole = len(scenarios[seeds[0]].vehicles), done == loads * len(seeds)
-        figures = (3600 * vehicles * done / busy, waiting / busy) if whole else (0.0, 1.0)
-        scores.append(Score(vehicles, *figures))
-    return scores
+    return [Score.of(work, [runs[n, seed] for seed in seeds]) for n in range(len(layouts))]
 
 
 def best(scores: Sequence[Score]) -> int:
@@ -59,7 +58,15 @@ def best(scores: Sequence[Score]) -> int:
     return chosen
 
 
-def backlog(lane_map: LaneMap, work: Work, loads: int, seed: int) -> Scenario:
+def trial_size(lane_map: LaneMap, work: Work) -> tuple[int, float]:
+    """Loads that take a few seconds to simulate, and a time by which they must long be moved."""
+    traffic = Traffic(lane_map, work, work.places)
+    seconds = 1.2 * traffic.estimate(traffic.allowed)[0] + 2 * work.handling
+    loads = int(np.clip(_VEHICLE_SECONDS / seconds, 4 * len(work.fleet), 40 * len(work.fleet)))
+    return loads, 20 * loads * seconds / len(work.fleet)
+
+
+def backlog(lane_map: LaneMap, work: Work, loads: int, time_limit: float, seed: int) -> Scenario:
     """The fleet, with so many loads of the demand waiting from the start."""
     largest = max(work.fleet, key=lambda spec: spec.reach)
     scenario = random_scenario(lane_map, len(work.fleet), 0, largest, seed)
@@ -67,4 +74,4 @@ def backlog(lane_map: LaneMap, work: Work, loads: int, seed: int) -> Scenario:
     drawn = np.random.default_rng(seed).choice(len(ends), loads, p=rates / rates.sum())
     stops = (zip(ends[i], (work.handling,) * 2, (PICK, DROP), strict=True) for i in drawn)
     tasks = ((0.0, Task(str(n), tuple(Stop(*s) for s in pair))) for n, pair in enumerate(stops))
-    return replace(scenario, tasks=tuple(tasks), stream=None)
+    return replace(scenario, tasks=tuple(tasks), stream=None, time_limit=time_limit)

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -57,7 +58,12 @@ def write_file(path: str | Path, data: bytes) -> None:
             Path(path).write_bytes(data)  # a pipe or a device must not be replaced
             return
         try:
-            draft.write_bytes(data)
+            with open(draft, "wb") as file:
+                if target.exists():
+                    shutil.copymode(target, draft)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

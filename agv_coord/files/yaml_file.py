@@ -14,7 +14,7 @@ from agv_coord.files import limits
 from agv_coord.files.field import Bare, Field, Key, Null, quote
 from agv_coord.files.source import Source, read_source
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = {text: Null(text) for text in ("", "~", "null", "Null", "NULL")}
 _ENDS = (yaml.MappingEndEvent, yaml.SequenceEndEvent)
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_.-]*|0|[1-9][0-9]{0,14}")
@@ -84,7 +84,7 @@ def _escape(match: re.Match[str]) -> str:
 class _Builder:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.events: Iterator[Any] = yaml.parse(source.text, _LOADER)
+        self.events: Iterator[Any] = yaml.parse(source.text, LOADER)
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # each value, its size and its height
         self.count = self.aliased = self.deepest = 0
 
@@ -185,7 +185,7 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> tuple[str, int]:
 
 def _locate(text: str, keys: Sequence[Key]) -> int | None:
     """The line of the value at `keys`, or of as much of that path as is written out."""
-    events: Iterator[Any] = yaml.parse(text, _LOADER)
+    events: Iterator[Any] = yaml.parse(text, LOADER)
     event = next(event for event in events if isinstance(event, yaml.NodeEvent))
     line = None
     for key in keys:

@@ -27,9 +27,6 @@ def page_data(title: str, runs: Sequence[Recorder]) -> dict[str, Any]:
 
 
 def _run(run: Recorder) -> dict[str, Any]:
-    ranked = sorted(run.lost.items(), key=lambda item: -item[1])
-    spots = locate(run.lane_map, run.lost)
-    lost = [(place, round(seconds, 2)) for place, seconds in ranked if place in spots]
     return {
         "label": run.label,
         "duration": round(run.duration, 3),
@@ -43,6 +40,15 @@ def _run(run: Recorder) -> dict[str, Any]:
             (time, [each._asdict() for each in marked]) for time, marked in run.obstacles
         ],
         "tasks": _tasks(run),
+        **losses(run),
+    }
+
+
+def losses(run: Recorder) -> dict[str, Any]:
+    ranked = sorted(run.lost.items(), key=lambda item: -item[1])
+    spots = locate(run.lane_map, run.lost)
+    lost = [(place, round(seconds, 2)) for place, seconds in ranked if place in spots]
+    return {
         "heat": [(*spots[place], seconds) for place, seconds in lost],
         "worst": [
             (place, spots[place]._asdict(), seconds) for place, seconds in lost[:_WORST_PLACES]

@@ -7,6 +7,7 @@ waiting, or leaves tasks that cannot be done.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 from agv_coord.lanes.check.parts import corridors, cut_off_parts
@@ -40,6 +41,17 @@ def check_map(
     ]
     order = list(Trouble)
     return sorted(problems, key=lambda problem: order.index(problem.kind))
+
+
+def narrowest(fleet: Sequence[VehicleSpec]) -> VehicleSpec:
+    """The disc that lanes are judged by: what is tight for the narrowest is tight for all."""
+
+    def half_width(spec: VehicleSpec) -> float:
+        across = [y for _, y in spec.footprint]
+        return (max(across) - min(across)) / 2 if across else spec.radius
+
+    spec = min(fleet, key=half_width)
+    return replace(spec, radius=half_width(spec), footprint=(), loaded_footprint=())
 
 
 def lane_lengths(lane_map: LaneMap) -> list[float]:

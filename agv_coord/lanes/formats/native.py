@@ -104,11 +104,21 @@ _PLAN_KEYS: _Keys = {
     "rotation": Field.angle,
     "offset": Field.point,
 }
+# What each entry of a section becomes, the keys that it must have, and those that it may have.
+SECTIONS: dict[str, tuple[type, tuple[str, ...], _Keys]] = {
+    "vertices": (Vertex, ("at",), _VERTEX_KEYS),
+    "lanes": (Lane, ("from", "to"), _LANE_KEYS),
+    "doors": (Door, (), _DEVICE_KEYS),
+    "lifts": (Lift, ("cabins",), _DEVICE_KEYS),
+    "stations": (Station, ("vertices",), _STATION_KEYS),
+    "zones": (Zone, ("outline",), _ZONE_KEYS),
+    "plans": (FloorPlan, ("file",), _PLAN_KEYS),
+}
 
 
 def read(document: Field, options: MapOptions | None = None) -> MapReading:
     check_format(document, required=False)
-    document.only("format", "vertices", "lanes", "doors", "lifts", "stations", "plans", "zones")
+    document.only("format", *SECTIONS)
     vertices: list[Vertex] = []
     for name, field in document["vertices"].entries():
         check_vertex_count(len(vertices) + 1, name.error)

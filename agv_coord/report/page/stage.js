@@ -238,6 +238,11 @@ class Stage {
     });
   }
 
+  // What changes from frame to frame.
+  drawOver(pen, run) {
+    drawTraffic(pen, this.view, this.data, run, this.state);
+  }
+
   // `overlay` may draw more on top of each panel.
   draw(overlay) {
     const { view, state } = this;
@@ -249,7 +254,7 @@ class Stage {
     this.panels.forEach(({ run, canvas, caption, floor }, i) => {
       const pen = penFor(canvas);
       pen.drawImage(floor, 0, 0, view.width, view.height);
-      drawTraffic(pen, view, this.data, run, state);
+      this.drawOver(pen, run);
       overlay?.(pen, view);
       caption.ariaPressed = i === state.run;
     });

@@ -5,13 +5,15 @@ const ZOOM = 1.5;
 
 // A page extends this with its own state, its own keys and `draw`.
 class Viewer {
+  static Stage = Stage;
+
   constructor(data, own) {
     this.data = data;
     const crowd = (level) => data.fleet.filter((spec) => spec.level === level).length;
     const level = [...data.levels].sort((a, b) => crowd(b) - crowd(a))[0];
     this.state = { time: 0, run: 0, vehicle: -1, level, heat: false, dark: false, ...own };
     this.change = this.change.bind(this);
-    this.stage = new Stage(data, this.state, this.change, this.pick.bind(this));
+    this.stage = new this.constructor.Stage(data, this.state, this.change, this.pick.bind(this));
     byId("level").append(...data.levels.map((name) => new Option(name, name)));
     byId("level").hidden = data.levels.length < 2;
     byId("vehicle").append(
