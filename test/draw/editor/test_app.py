@@ -95,7 +95,7 @@ def test_from_a_bare_image_to_a_map_on_which_a_fleet_works(tmp_path, served, ope
     page.click("#draw")
     page.get_by_text("The lanes are drawn").wait_for()
     page.click("#try")
-    page.get_by_text("2 vehicles moved 80 of 80 loads").wait_for()
+    page.get_by_text("2 vehicles moved 80 of 80 loads").wait_for(timeout=600_000)  # may compile
     assert page.locator("#worst button").count()
     editor.save()
     saved = tmp_path / "floor_lanes.yaml"
