@@ -8,6 +8,7 @@ bool ready                     # whether every vehicle has a known place or is a
 bool at_rest                   # whether nothing more will happen without a change from outside
 Trouble[] troubles             # what needs a person
 Obstacle[] obstacles           # the places that operators have marked
+Zone[] zones                   # those that are closed or slowed
 string[] notices               # what did not fit when the map or the fleet changed
 
 int64 site  # the revision of the map and fleet that its numbers refer to, or 0

@@ -31,6 +31,7 @@ class FleetState:
     obstacles: tuple[Data, ...] = ()
     troubles: tuple[Trouble, ...] = ()
     notices: tuple[str, ...] = ()
+    zones: tuple[Data, ...] = ()
 
 
 def status_data(state: FleetState, tasks: Iterable[Data], count: int = 0) -> Data:
@@ -42,6 +43,7 @@ def status_data(state: FleetState, tasks: Iterable[Data], count: int = 0) -> Dat
         "ready": state.ready,
         "closed_lanes": list(state.closed_lanes),
         "obstacles": list(state.obstacles),
+        "zones": list(state.zones),
         "troubles": [dict(vars(trouble)) for trouble in state.troubles],
         "notices": list(state.notices),
         "vehicles": [vehicle_data(vehicle) for vehicle in state.vehicles],

@@ -99,6 +99,7 @@ STATUS = record(
         "ready": FLAG,
         "closed_lanes": _list(_list(TEXT)),
         "obstacles": _list(_OBSTACLE),
+        "zones": _list(record({"name": TEXT, "closed": FLAG, "speed": _or_null(NUMBER)})),
         "troubles": _list(record(_plain_fields(Trouble))),
         "notices": _list(TEXT),
         "vehicles": _list(_VEHICLE),

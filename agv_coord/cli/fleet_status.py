@@ -67,6 +67,11 @@ def _head(data: Data) -> str:
         head += f" Closed lanes: {', '.join('-'.join(ends) for ends in data['closed_lanes'])}."
     if data["obstacles"]:
         head += f" Obstacles: {', '.join(obstacle['name'] for obstacle in data['obstacles'])}."
+    for zone in data["zones"]:
+        orders = ["closed"] * zone["closed"] + [f"slowed to {zone['speed']} m/s"] * bool(
+            zone["speed"]
+        )
+        head += f" Zone {zone['name']} is {' and '.join(orders)}."
     return head
 
 

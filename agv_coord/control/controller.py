@@ -74,7 +74,7 @@ class Controller:
         supervisor = Supervisor(schedule, fleet, self.counts, self.devices)
         self._supervisor = supervisor
         self._planning = Planning(schedule, fleet, self.counts, planner)
-        self._restrictions = Restrictions(schedule, ledger, supervisor, journal)
+        self.restrictions = Restrictions(schedule, ledger, supervisor, journal)
         self._gates = Gates(schedule, ledger, supervisor, self.devices, self._lookahead)
         ladder = self._ladder = self._planning.ladder
         free = routing == "adaptive"
@@ -99,7 +99,7 @@ class Controller:
     @property
     def obstacles(self) -> dict[str, Mark]:
         """Those that an operator has marked, by name."""
-        return self._restrictions.marks
+        return self.restrictions.marks
 
     @property
     def awaiting_confirmation(self) -> list[int]:
@@ -109,7 +109,7 @@ class Controller:
     @property
     def notices(self) -> list[str]:
         """What in the journal does not fit the map, the fleet or the vehicles' reports."""
-        found = [*self._restrictions.notices, *self.work.notices]
+        found = [*self.restrictions.notices, *self.work.notices]
         if self._journal and (v := self._ledger.outdated_by) >= 0:
             text = f"vehicle {self.floor.specs[v].id} has had a grant that is not in "
             return [f"{text}{self._journal.path}, so each had to report its place anew", *found]
@@ -119,6 +119,7 @@ class Controller:
     def at_rest(self) -> bool:
         """Whether nothing more will happen unless something changes from outside."""
         quiet = self._planning.at_rest and not self.work.busy and self.devices.at_rest
+        quiet &= not self.restrictions.zones.busy
         return quiet and self._supervisor.at_rest(self._now)
 
     @property
@@ -151,7 +152,7 @@ class Controller:
         """Extend the authorities, store them, and return those that should go out now."""
         if self.devices:
             self._gates.update(float(now), self.paused)
-            self._restrictions.set_failed_gates(self.devices.failed)
+            self.restrictions.set_failed_gates(self.devices.failed)
         moves.propose(self._schedule.state, self._fleet, self._lookahead)
         heads, points = self._ledger.commit(now)
         actions = self.work.actions
@@ -179,16 +180,16 @@ class Controller:
 
     def set_lane(self, a: str, b: str, closed: bool) -> None:
         """Close or open the lanes between two vertices."""
-        self._restrictions.set_lane(a, b, bool(closed))
+        self.restrictions.set_lane(a, b, bool(closed))
 
     def mark_obstacle(
         self, name: str, x: float, y: float, radius: float, level: str, now: float
     ) -> None:
         """Keep every body out of a circle. Marking a name again moves its circle."""
-        self._restrictions.mark(name, (float(x), float(y), float(radius), level))
+        self.restrictions.mark(name, (float(x), float(y), float(radius), level))
 
     def clear_obstacle(self, name: str) -> None:
-        self._restrictions.clear(name)
+        self.restrictions.clear(name)
 
     def pause(self, paused: bool) -> None:
         if self._journal:
@@ -241,6 +242,7 @@ class Controller:
     def troubles(self, now: float) -> list[Trouble]:
         """All that needs a person, each with what would clear it."""
         found = [*self._explainer.troubles(now), *self.devices.troubles(now)]
+        found += self.restrictions.zones.troubles(now)
         return found + self.work.troubles(now) + (self._journal.troubles if self._journal else [])
 
     def _restore(self, journal: Journal) -> None:
@@ -264,6 +266,8 @@ class Controller:
             supervisor.unserved = True
             if fewer:
                 self.work.notice_clearing()
+        for v in self.restrictions.zones.lead_out(now):
+            self.work.call_off_errand(v, now)
         if (self._ladder.held or supervisor.vehicles) and now >= self._reviewed + 1.0:
             self._review_stuck_tasks(now)
         aimed = self.work.update(now, self.paused)

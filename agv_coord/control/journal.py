@@ -63,7 +63,8 @@ class Journal:
             # It does not wait long, since a hung controller may have the database locked.
             self._writer = stack.enter_context(closing(Database(file, patience=0.1)))
             self._thread = stack.enter_context(ThreadPoolExecutor(1, "journal"))
-            self._begin(replay(self._reader, self._term.promise, read_log(file)), floor)
+            with self._writing("open"):
+                self._begin(replay(self._reader, self._term.promise, read_log(file)), floor)
             self._resources = stack.pop_all()
 
     def close(self) -> None:
@@ -268,15 +269,16 @@ class Journal:
                 self._live[row.kind].pop(row.key, None)
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def _writing(self, verb: str = "write") -> Iterator[None]:
         """After one failure nobody knows what is on disk, so no later write may count."""
         if self._failure:
             raise self._failure
         try:
-            with explained(self.path, "write"):
+            with explained(self.path, verb):
                 yield
         except JournalError as error:
             self._failure = error
+            self._term.check()  # a successor may have removed a file from under this controller
             raise
 
     def _catch_up(self, use: Use = Use.OPEN) -> Future[None]:

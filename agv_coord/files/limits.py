@@ -16,6 +16,7 @@ CURVE_POINTS = 2_000_000  # all curves together
 CURVE_CONTROLS = 2_000  # of one curve
 CURVE_METRES = 10_000  # likewise
 ZONE_CORNERS = 1_000  # of one zone
+ZONE_SPEEDS = 0.05, 100.0  # m/s, the least and the most
 CELLS = 2_000_000  # stopping places, about one safe spacing apart
 VEHICLES = 10_000
 TASKS = 10_000_000

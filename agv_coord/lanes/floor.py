@@ -53,6 +53,7 @@ class Floor:
         self.group_spots = range(cutting.place_count, cutting.place_count + len(groups))
         self._build(claimed)
         note_rest_costs(lane_map, self.net, self.spot_count)
+        self._slowed: list[tuple[np.ndarray, np.ndarray]] = []  # waypoints, and their old limits
         self._times_to = lru_cache(maxsize=2 * len(specs) + 128)(self._search)
 
     def _build(self, claimed: sparse.csr_matrix) -> None:
@@ -112,6 +113,16 @@ class Floor:
             through = self.moves_near(vehicle, self.cutting.xy[start], 1e-3, level, None, loaded)
             cells = self.cells[self.moves["target"][through]]
         return any(time_to_go(cell, togo, speed) < math.inf for cell in cells)
+
+    def limit_speeds(self, limits: Iterable[tuple[np.ndarray, float]]) -> None:
+        """Slow the way to some waypoints, and to no others. Routes and times do not change."""
+        limit = self.net.waypoints["limit"]
+        for ways, before in reversed(self._slowed):
+            limit[ways] = before
+        self._slowed = []
+        for ways, speed in limits:
+            self._slowed.append((ways, limit[ways]))
+            limit[ways] = np.minimum(limit[ways], speed)
 
     def lane_mask(self, lanes: Iterable[int]) -> np.ndarray:
         mask = np.zeros(len(self.lane_map.lanes), bool)

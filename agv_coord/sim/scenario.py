@@ -38,6 +38,8 @@ class EventKind(str, Enum):
     TAKE = "take"  # somebody else takes a load from a vertex
     PUT = "put"
     EVACUATE = "evacuate"  # the whole fleet
+    CLOSE_ZONE = "close_zone"
+    SLOW_ZONE = "slow_zone"  # to `speed`
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Event:
     radius: float = 0.0  # of an obstacle
     level: str = ""  # likewise
     number: int = 0  # the stop of a redirect, or a new priority
+    speed: float = 0.0  # m/s in a slow zone
 
 
 @dataclass(frozen=True)

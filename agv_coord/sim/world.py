@@ -185,6 +185,8 @@ class World:
             setattr(self.devices.machines[event.names[0]], _OF_DEVICES[event.kind], lasts)
         elif event.kind in (EventKind.TAKE, EventKind.PUT):
             self.pallets.by_hand(event.names[0], 1 if event.kind is EventKind.PUT else -1)
+        elif event.kind is EventKind.SLOW_ZONE:
+            event = min(alike, key=lambda each: each.speed, default=event)
         self._operator.command(console, event, lasts, self.now)
 
     def _befall(self, event: Event, v: int, lasts: bool) -> None:

@@ -147,6 +147,12 @@ class Dispatcher:
             elif v in self.active and not (progress.must_stay(v) or self._stops.try_elsewhere(v)):
                 self._pending |= self._assignment.hand_over(v, self._now)
 
+    def call_off_errand(self, v: int, now: float) -> None:
+        """A vehicle may not charge or rest where it is."""
+        if v in self._work.itineraries.errands:
+            with self._changing():
+                self._progress.end_errand(v, now)
+
     def mark(self, v: int, held_because: str) -> None:
         """Say why a vehicle gets nowhere, or with no reason that it does again."""
         work, stuck = self._work, self._progress.stuck

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from agv_coord.api.data import FleetState
 from agv_coord.control.status import Activity, Trouble
 from agv_coord.lanes.graph import LaneMap
-from agv_coord.msg import FleetStatus, Obstacle
+from agv_coord.msg import FleetStatus, Obstacle, Zone
 from agv_coord.msg import Trouble as TroubleMessage
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.convert import (
@@ -35,6 +35,10 @@ def status_message(controller: "Controller", now: float) -> Any:
             Obstacle(name=name, x=float(x), y=float(y), radius=float(radius), level=level)
             for name, (x, y, radius, level) in controller.obstacles.items()
         ],
+        zones=[
+            Zone(name=order.names[0], closed=order.closed, speed=float(order.speed or 0))
+            for order in controller.restrictions.zone_orders
+        ],
         notices=controller.notices,
     )
 
@@ -59,6 +63,7 @@ def read_status(message: Any, lane_map: LaneMap) -> FleetState:
         tuple(map(_fields, message.obstacles)),
         tuple(Trouble(**_fields(trouble)) for trouble in message.troubles),
         tuple(message.notices),
+        tuple(_fields(zone) | {"speed": zone.speed or None} for zone in message.zones),
     )
 
 

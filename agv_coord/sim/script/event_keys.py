@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from typing import Any
 
+from agv_coord.files import limits
 from agv_coord.files.field import Field, quote
 from agv_coord.lanes.graph import LaneMap, Vertex
 from agv_coord.sim.scenario import Event, EventKind
@@ -33,6 +34,8 @@ _KEYS = {  # beside `at`
     EventKind.TAKE: (),
     EventKind.PUT: (),
     EventKind.EVACUATE: ("for",),
+    EventKind.CLOSE_ZONE: ("for",),
+    EventKind.SLOW_ZONE: ("speed", "for"),
 }
 _OF_TASKS = (EventKind.CANCEL, EventKind.RELEASE, EventKind.RETRY, EventKind.SKIP)
 _ANY_KEY = tuple(dict.fromkeys(key for keys in _KEYS.values() for key in keys))
@@ -55,6 +58,10 @@ def read_event(
     if kind is EventKind.PRIORITISE:
         priority = field["priority"].integer(-(2**31), 2**31 - 1)
         return Event(at, kind, (subject.among(tasks, "task"),), number=priority)
+    if kind in (EventKind.CLOSE_ZONE, EventKind.SLOW_ZONE):
+        zone = subject.among([zone.name for zone in lane_map.zones], "zone")
+        speed = field["speed"].number(*limits.ZONE_SPEEDS) if kind is EventKind.SLOW_ZONE else 0.0
+        return Event(at, kind, (zone,), duration, speed=speed)
     point = None
     if kind is EventKind.MISPLACE:
         point = field["by"].point()
@@ -72,6 +79,8 @@ def event_keys(event: Event) -> dict[str, Any]:
         keys |= {"to": event.names[1]} | ({"stop": event.number} if event.number else {})
     if event.kind is EventKind.PRIORITISE:
         keys["priority"] = event.number
+    if event.speed:
+        keys["speed"] = event.speed
     if math.isfinite(event.duration):
         keys["for"] = event.duration
     if event.kind is EventKind.OBSTACLE:

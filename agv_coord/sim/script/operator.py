@@ -62,6 +62,8 @@ _COMMANDS = {
     EventKind.TAKE: ("take", ""),
     EventKind.PUT: ("put", ""),
     EventKind.EVACUATE: ("evacuate", "end-evacuation"),
+    EventKind.CLOSE_ZONE: ("close-zone", "open-zone"),
+    EventKind.SLOW_ZONE: ("slow-zone", "unslow-zone"),
 }
 
 
@@ -87,6 +89,8 @@ class Operator:
             values = title, *event.point, event.radius, event.level
         elif event.kind in (EventKind.REDIRECT, EventKind.PRIORITISE):
             values += (event.number,)
+        elif event.kind is EventKind.SLOW_ZONE:
+            values += (event.speed,)
         keys = (argument.name for argument in COMMANDS[name].arguments)
         try:
             console.give(name, dict(zip(keys, values, strict=False)), now)

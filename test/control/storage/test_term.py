@@ -1,4 +1,6 @@
 import os
+import random
+import signal
 import sqlite3
 import time
 from contextlib import closing
@@ -6,6 +8,7 @@ from contextlib import closing
 import pytest
 from journals import crashed, opened
 
+from agv_coord.control import journal as journal_module
 from agv_coord.control.storage import term
 from agv_coord.control.storage.database import Query
 from agv_coord.errors import JournalBusy, RequestError
@@ -86,3 +89,40 @@ def test_a_standby_takes_only_a_controller_for_hung_that_has_stopped_beating(pat
         assert look(5, each=journal.beat) == 0
         assert look(60, step=60) == 0  # the whole host stood still
         assert look(1) == 0 and look(0.5) == 1
+
+
+def test_controllers_that_are_stopped_woken_and_killed_at_any_moment_break_no_promise(
+    path, monkeypatch
+):
+    def work(hung):
+        """Counts on, and notes each number that it has been told is stored."""
+        try:
+            with opened(path, hung=hung) as journal:
+                while not journal.doubts:
+                    n = journal.setting("n", 0) + 1
+                    with journal.transaction():
+                        journal.store_setting("n", n)
+                        journal.store("things", str(n), os.getpid(), ended=1.0)
+                    os.write(notes, f"{n} {os.getpid()}\n".encode())
+        except JournalBusy:
+            os._exit(0)
+        finally:
+            os._exit(1)
+
+    monkeypatch.setattr(journal_module, "_LONGEST_LOG", 1500)
+    opened(path).thing.close()
+    notes = os.open(path.with_name("notes"), os.O_WRONLY | os.O_CREAT | os.O_APPEND)
+    rng, children = random.Random(0), []
+    while len(children) < 30 or not os.fstat(notes).st_size:
+        children.append(os.fork() or work(max(term.numbered(path, "term"))))
+        time.sleep(rng.uniform(0.005, 0.1))
+        os.kill(rng.choice(children[-3:]), signal.SIGCONT)
+        os.kill(children[-1], rng.choice([signal.SIGKILL, signal.SIGSTOP]))
+    for child in children:
+        os.kill(child, signal.SIGKILL)
+    assert {os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) for child in children} <= {0, -9}
+    os.close(notes)
+    with opened(path) as journal:
+        promised = [line.split() for line in path.with_name("notes").read_text().splitlines()]
+        assert all(journal.get("things", n) == int(who) for n, who in promised)
+        assert not journal.doubts
