@@ -2,7 +2,7 @@ import pytest
 
 from agv_coord.control.status import Trouble
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
-from agv_coord.msg import FleetStatus, Obstacle, VehicleStatus
+from agv_coord.msg import FleetStatus, Obstacle, VehicleStatus, Zone
 from agv_coord.msg import Trouble as TroubleMessage
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.status import read_status
@@ -15,8 +15,11 @@ def test_operators_get_closed_lanes_by_name_and_the_rest_as_plain_data():
     trouble = Trouble("task", "t", "it failed", "try again", "retry")
     message = FleetStatus(closed_lanes=[1], paused=True, obstacles=[Obstacle(**spill)])
     message.troubles = [TroubleMessage(**vars(trouble))]
-    _, _, *rest = vars(read_status(message, MAP)).values()
-    assert rest == [(1,), (("C", "B"),), True, False, (spill,), (trouble,), ()]
+    message.zones = [Zone(name="hall", closed=True)]
+    state = read_status(message, MAP)
+    assert (state.closed, state.closed_lanes, state.paused) == ((1,), (("C", "B"),), True)
+    assert (state.obstacles, state.troubles) == ((spill,), (trouble,))
+    assert state.zones == ({"name": "hall", "closed": True, "speed": None},)
 
 
 @pytest.mark.parametrize(
