@@ -25,6 +25,7 @@ class Meter:
         self.queued: set[str] = set()  # those of them that have no vehicle yet
         self._longest_gap = longest_gap
         self._began = self._sampled = math.inf
+        self._riding: set[tuple[int, str]] = set()  # vehicles, with the lifts that they are in
         self._alarms: set[tuple[str, str]] = set()
 
     def between(self, since: float, until: float) -> Totals:
@@ -57,6 +58,10 @@ class Meter:
     def _add(self, controller: Controller, since: float, now: float) -> None:
         spent, charges = controller.time_use(now), controller.charges
         charges = charges[np.isfinite(charges) & [each.use is not None for each in spent]].tolist()
+        riding = {(v, cause.place) for v, (_, cause) in enumerate(spent) if cause and cause.inside}
+        for _, lift in riding - self._riding:
+            self.minutes[minute_of(now)].stops[lift] += 1
+        self._riding = riding
         amounts = {"seconds": 1, "open": len(self.open), "queued": len(self.queued)}
         amounts |= {"charge": sum(charges), "batteries": len(charges)}
         for start in range(minute_of(since), math.ceil(now), MINUTE):

@@ -25,7 +25,7 @@ class Totals:
     sums: defaultdict[str, float] = _sums()
     uses: defaultdict[str, float] = _sums()  # vehicles' seconds, by `Use`
     lost: defaultdict[str, float] = _sums()  # vehicles' seconds, by "kind:place" of the cause
-    stops: defaultdict[str, float] = _sums()  # how many were made, by place
+    stops: defaultdict[str, float] = _sums()  # how many were made, by place; and rides, by lift
     alarms: defaultdict[str, float] = _sums()  # how many were raised, by what they were about
     lead_times: Durations = field(default_factory=Durations)  # of the tasks done
     lateness: Durations = field(default_factory=Durations)  # of those that ended after their due
@@ -70,8 +70,8 @@ class Totals:
             self.lead_times.add(state.ended - state.accepted)
             if 0 < state.task.due < state.ended:
                 self.lateness.add(state.ended - state.task.due)
-            for place, stop in zip(state.places, state.task.stops, strict=True):
-                self.stops[place or stop.vertex] += 1
+            for place in filter(None, state.places):
+                self.stops[place] += 1
 
     def mean(self, name: str) -> float:
         """One of `sums`, for each second that was watched."""
@@ -121,7 +121,7 @@ class Totals:
         found = []
         for key, seconds in worst:
             kind, _, place = key.partition(":")
-            stops = round(self.stops[place] / hours, 1) if kind == "dock" else None
+            stops = round(self.stops[place] / hours, 1) if kind in ("dock", "lift") else None
             lost = {"seconds": round(seconds, 1), "share": round(seconds / whole, 4)}
             found.append({"place": place, "kind": kind, **lost, "per_hour": stops})
         return found

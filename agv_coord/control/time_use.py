@@ -10,7 +10,7 @@ import numpy as np
 
 from agv_coord.control.gates import Gates
 from agv_coord.control.status import Activity
-from agv_coord.control.tasks import TaskState
+from agv_coord.control.tasks import CHARGE
 from agv_coord.control.work.dispatcher import Dispatcher
 from agv_coord.plan.schedule import Schedule
 
@@ -18,6 +18,7 @@ _FAULTS = (Activity.STALLED, Activity.SILENT, Activity.ALARM)
 _AT_STOP = (Activity.DWELLING, Activity.ACTING)
 _QUEUEING = (Activity.WAITING, Activity.SIDE_STEP)
 _LONGEST_APPROACH = 6.0  # m of lane before a dock that count as part of it
+_CABIN = 0.5  # m
 _DETOUR = 0.05  # s further from its goal than it has been
 
 
@@ -33,6 +34,7 @@ class Use(str, Enum):
 class Cause(NamedTuple):
     kind: str  # dock, charger, door, lift, lane, junction, blocked, fault or operator
     place: str
+    inside: bool = False  # the vehicle is in that lift, and not queueing for it
 
 
 class Spent(NamedTuple):
@@ -56,6 +58,9 @@ class TimeUse:
     def __init__(self, schedule: Schedule, work: Dispatcher, gates: Gates) -> None:
         self._schedule, self._floor, self._work, self._gates = schedule, schedule.floor, work, gates
         self._vertices = self._floor.lane_map.vertices
+        self._chargers = [vertex for vertex in self._vertices if vertex.charger]
+        lifts = self._floor.lane_map.lifts
+        self._cabins = [(lift.name, cabin) for lift in lifts for cabin in lift.cabins]
         self._legs: dict[int, _Leg] = {}
         self._last_stop: dict[int, int] = {}
 
@@ -63,37 +68,50 @@ class TimeUse:
         plans, cells = self._schedule.plans, self._floor.cells
         self._doing, self._ahead = [Activity(a) for a in activities.tolist()], waits_for.tolist()
         self._xy, self._level = fleet[["x", "y"]].tolist(), fleet["level"].tolist()
-        self._tasks = [self._task(v) for v in range(len(plans))]
+        self._tasks = [self._work.current(v) for v in range(len(plans))]
         self._goals = np.where(plans["goal"] < 0, -1, cells["vertex"][plans["goal"]]).tolist()
         index = self._floor.lane_map.index
         for v, task in enumerate(self._tasks):
-            if task and task.place in index:  # one that has left the schedule has no goal there
+            if task and task.place in index and self._goals[v] < 0:  # it has left the schedule
                 self._goals[v] = index[task.place]
             if self._doing[v] in (*_AT_STOP, Activity.CHARGING) and self._goals[v] >= 0:
                 self._last_stop[v] = self._goals[v]
         self._bound_for, self._found = Counter(self._goals), dict[int, Cause]()
         self._follow_legs()
-        return [self._spent(v) for v in range(len(plans))]
-
-    def _task(self, v: int) -> TaskState | None:
-        return self._work.task(self._work.active[v]) if v in self._work.active else None
+        spent = [self._spent(v) for v in range(len(plans))]
+        for name, cabin in self._cabins:
+            for v in (v for v, task in enumerate(self._tasks) if task and self._is_in(v, cabin)):
+                spent[v] = Spent(Use.WAITING, Cause("lift", name, inside=True))
+        return spent
 
     def _spent(self, v: int) -> Spent:
-        doing, task, goal = self._doing[v], self._tasks[v], self._goals[v]
+        doing, task = self._doing[v], self._tasks[v]
         if doing in (Activity.ABSENT, Activity.UNKNOWN):
             return Spent(None)
         if doing in _FAULTS:
             return Spent(Use.WAITING, self._cause(v))
+        if self._work.purpose(v) == CHARGE:
+            return Spent(Use.CHARGING)
+        if lacking := self._lack(v):
+            return Spent(Use.CHARGING if lacking.kind == "charger" else Use.WAITING, lacking)
         if not task:
-            charges = doing == Activity.CHARGING or (goal >= 0 and self._vertices[goal].charger)
-            return Spent(Use.CHARGING if charges else Use.IDLE)
+            return Spent(Use.IDLE)
         if doing in _AT_STOP and not task.needs_operator:
             return Spent(Use.HANDLING)
         if doing in (Activity.DRIVING, Activity.MAKING_WAY):
             if detour := v in self._legs and self._legs[v].detour:
                 return Spent(Use.WAITING, detour)
-            return Spent(Use.LOADED if task.loaded else Use.EMPTY)
+            return Spent(Use.LOADED if task.loaded or self._work.loads(v) else Use.EMPTY)
         return Spent(Use.WAITING, self._cause(v))
+
+    def _lack(self, v: int) -> Cause | None:
+        """The charger, or the full or empty place, for which a vehicle waits wherever it is."""
+        if not (why := self._work.cause(v)):
+            return None
+        if why.code == "charger" and self._chargers:
+            nearest = min(self._chargers, key=lambda at: math.dist(self._xy[v], (at.x, at.y)))
+            return Cause("charger", nearest.name)
+        return Cause("dock", why.subject) if why.code in ("full", "empty") else None
 
     def _follow_legs(self) -> None:
         """A vehicle is on a detour while it is further from its goal than it has been."""
@@ -143,10 +161,15 @@ class TimeUse:
         doing, task = self._doing[v], self._tasks[v]
         if doing in _FAULTS:
             return Cause("fault", self._whereabouts(v))
+        if lacking := self._lack(v):
+            return lacking
         if task and task.needs_operator or doing in (Activity.PAUSED, Activity.PARKED):
             return Cause("operator", "pause" if doing == Activity.PAUSED else self._whereabouts(v))
         if doing in (*_AT_STOP, Activity.CHARGING) and v in self._last_stop:
             return self._dock(self._last_stop[v])
+        for name, cabin in self._cabins:
+            if self._is_in(v, cabin):
+                return Cause("lift", name)
         if doing == Activity.WAITING and v in self._gates.awaited:
             return self._device(self._gates.awaited[v])
         if doing == Activity.HELD:
@@ -167,6 +190,9 @@ class TimeUse:
             if goal >= 0 and (self._bound_for[goal] > 1 or left):
                 return self._dock(goal)
         else:
+            for name, cabin in self._cabins:
+                if self._is_near(other, cabin):
+                    return Cause("lift", name)
             for vertex in (self._goals[other], self._last_stop.get(other, -1)):
                 shared = vertex == goal == self._goals[other]
                 if vertex >= 0 and (shared or self._is_near(other, vertex, 1 + (vertex == goal))):
@@ -180,10 +206,14 @@ class TimeUse:
 
     def _is_near(self, v: int, vertex: int, factor: float = 1.0) -> bool:
         """Whether a vehicle is on its way into a dock or out of it."""
-        dock, levels = self._vertices[vertex], self._floor.lane_map.levels
-        within = factor * (self._approaches[vertex] + 2 * self._floor.reach[v])
-        on_level = self._level[v] == levels.index(dock.level)
-        return on_level and bool(math.dist(self._xy[v], (dock.x, dock.y)) <= within)
+        return self._is_in(
+            v, vertex, factor * (self._approaches[vertex] + 2 * self._floor.reach[v])
+        )
+
+    def _is_in(self, v: int, vertex: int, within: float = _CABIN) -> bool:
+        place, levels = self._vertices[vertex], self._floor.lane_map.levels
+        near = math.dist(self._xy[v], (place.x, place.y)) <= within
+        return bool(near) and self._level[v] == levels.index(place.level)
 
     def _dock(self, vertex: int) -> Cause:
         place = self._vertices[vertex]

@@ -18,14 +18,14 @@ from agv_coord.lanes.floor import Floor
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.rehearsal import warm_up_optimiser
 from agv_coord.sim.radio import Channel
-from agv_coord.sim.scenario import Scenario
+from agv_coord.sim.scenario import Radio, Scenario
 from agv_coord.sim.script.operator import LocalConsole
 from agv_coord.sim.world import World, warm_up_world
 
 TICK = 0.1  # s
 _HANDSHAKE = 50  # ticks for the vehicles to connect, before the scenario's clock starts
 _GIVE_UP = 100  # ticks for which everything is at rest, with tasks left, before a run ends
-_SETTLE = 650  # ticks at rest before more are skipped: by then each retry has been made
+_SETTLE = 650  # the same before more are skipped after trouble, since retries take a minute
 _RUN_UP = 30  # ticks that are run again before the next event
 
 
@@ -87,10 +87,13 @@ class Simulation:
 
     def ticks(self, watchers: Sequence[Watcher] = ()) -> Iterator[None]:
         """Run the scenario, pausing after each tick. Time in which nothing moves is skipped."""
+        faulty, held = self.world.scenario.events or self.world.scenario.radio != Radio(), 0
         self.connect()
         while self.tick(watchers):
             yield
-            if self._resting > _SETTLE:
+            troubled = faulty or self.controller.counts["held"] > held
+            if self._resting > (_SETTLE if troubled else _GIVE_UP):
+                held = self.controller.counts["held"]
                 self._skip([each for each in watchers if not getattr(each, "takes_gaps", False)])
 
     def summary(self) -> dict[str, Any]:

@@ -95,7 +95,7 @@ def _why(fleet: Data, limit: Data | None, bound: Bound, question: Question) -> s
 def _capacity(limit: Data) -> str:
     served, most, wanted = limit["per_hour"], limit["most"], limit["wanted"]
     if limit["kind"] != "dock":
-        return f": it passed at most {rate(served)} vehicles an hour" if served else ""
+        return f": it carried at most {rate(served)} vehicles an hour" if served else ""
     facts = [f"it is asked for {rate(wanted)}"] if wanted else []
     facts += [f"it served at most {rate(served)}"] if served else []
     facts += [f"handling alone allows {rate(most)}"] if most and most <= wanted else []

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import count
 
 from agv_coord.errors import InputError
+from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.sim.physics.separation import body_at
 from agv_coord.sim.scenario import Scenario
@@ -53,6 +54,8 @@ def up_to(scenario: Scenario, size: int, keep_clear: Collection[str] = ()) -> Sc
     specs = tuple(spec for spec, _ in fleet)
     return replace(
         scenario,
+        lane_map=_uncounted(scenario.lane_map),
+        stock={},
         vehicles=specs,
         starts=tuple(start for _, start in fleet),
         headings={spec.id: starts.headings.get(spec.id, 0.0) for spec in specs},
@@ -62,6 +65,12 @@ def up_to(scenario: Scenario, size: int, keep_clear: Collection[str] = ()) -> Sc
         stream=None,
         time_limit=math.inf,
     )
+
+
+def _uncounted(lane_map: LaneMap) -> LaneMap:
+    """Nobody takes loads away in a study, so a place with counted room would stop the fleet."""
+    vertices = (v if v.room is None else replace(v, room=None) for v in lane_map.vertices)
+    return replace(lane_map, vertices=tuple(vertices))
 
 
 class _Starts:

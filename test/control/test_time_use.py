@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from runs import CROSS, QUICK, RING, event, lane_map, scenario
@@ -6,7 +7,9 @@ from runs import CROSS, QUICK, RING, event, lane_map, scenario
 from agv_coord.accounts.meter import Meter
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.lanes.graph import Door
+from agv_coord.lanes.vehicle import Battery, VehicleSpec
 from agv_coord.sim.engine import simulate
+from agv_coord.sim.open_scenario import open_scenario
 
 HALL = lane_map(
     {"dock": (0, -4), "J": (0, 0), "K": (6, 0), "a": (12, 0), "b": (6, 6), "c": (0, 6)},
@@ -58,3 +61,19 @@ def test_a_silent_vehicle_loses_its_time_where_it_stands():
 def test_the_way_round_a_closed_lane_is_no_wait():
     counted = totals(scenario(RING, "A B", events=[event(0, "close", "A", "B")]))
     assert counted.uses["empty"] == pytest.approx(50, abs=1.1) and not counted.lost
+
+
+def test_the_queue_for_a_lift_counts_against_it_and_its_rides_are_counted():
+    case = open_scenario(Path(__file__).parents[1] / "sites/one_lift.yaml")
+    summary = simulate(case, settings=QUICK, watchers=[meter := Metered()])
+    counted, name = meter.between(0, 1e9), case.lane_map.lifts[0].name
+    assert counted.lost[f"lift:{name}"] > 0.8 * counted.uses["waiting"]
+    assert counted.stops[name] == summary["lift_rides"] - summary["empty_rides"]
+
+
+def test_the_wait_for_a_charger_counts_against_it():
+    vertices = tuple(replace(v, charger=v.name == "c") for v in HALL.vertices)
+    flat = VehicleSpec("", battery=Battery(drive=1000, charge=100, start=0.2))
+    tasks = [carry("1", "dock", "a"), carry("2", "dock", "b")]
+    counted = totals(scenario(replace(HALL, vertices=vertices), "a", "b", spec=flat, tasks=tasks))
+    assert 20 < counted.lost["charger:c"] < counted.uses["charging"] / 2

@@ -49,7 +49,6 @@ def test_the_summary_has_lead_times_and_lateness_and_says_why_the_run_ended():
 
 def test_skipping_quiet_time_leaves_the_trace_as_it_is():
     plant = open_scenario("plant")
-    plant = replace(plant, work=replace(plant.work, idle="stay"))
     drops = (Stop("store", 3, "pick"), Stop("goods_out", 3, "drop"))
     tasks = tuple((at, Task(str(at), drops)) for at in (0.0, 1.0, 400.35, 401.0, 777.7))
     events = event(300, "close", "B", "G", lasts=110), event(779, "silence", "1", lasts=9)

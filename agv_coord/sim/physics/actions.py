@@ -43,11 +43,9 @@ class Actions:
         return any(outcome and outcome.takes < math.inf for outcome in outcomes)
 
     def receive(self, authorities: Authorities) -> None:
-        concerned = [*{*authorities.actions, *self._asked, *self._running}]
-        if not concerned:
-            return
-        heads = authorities.heads[np.isin(authorities.heads["vehicle"], concerned)]
-        for v, boot, epoch, first, count, *_ in heads.tolist():
+        concerned = {*authorities.actions, *self._asked, *self._running}
+        heads = authorities.heads.tolist() if concerned else []
+        for v, boot, epoch, first, count, *_ in (head for head in heads if head[0] in concerned):
             state, action = self._vehicles[v], authorities.actions.get(v)
             if boot != state["boot"] or epoch < state["next_epoch"]:
                 continue

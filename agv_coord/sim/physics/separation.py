@@ -13,6 +13,7 @@ from agv_coord.sim.vehicles import SimFleet
 
 _TOUCH = 1e-3  # m of overlap between circles that count as a contact
 _BODY = record(radius="f8", circle="?")  # the radius holds it, loaded or not
+_Stance = tuple[float, float, float, int, float]  # x, y, heading, cargo and radius
 
 
 def body_at(
@@ -42,11 +43,16 @@ class Bodies:
     def __init__(self, specs: Sequence[VehicleSpec], fleet: SimFleet) -> None:
         self._specs, self._fleet = specs, fleet
         self.bounds = np.array([_bound(spec) for spec in specs], _BODY)
+        self._radii = self.bounds["radius"].tolist()
 
     def shape(self, v: int) -> tuple[shapely.Geometry, float]:
         """A point or a polygon, and by how much the body reaches beyond it."""
         loaded = self._fleet.cargo[v] == Cargo.LOADED
         return body_at(self._specs[v], self._fleet.poses[v].tolist(), loaded)
+
+    def stance(self, v: int) -> _Stance:
+        x, y, heading = self._fleet.poses[v].tolist()
+        return x, y, heading, int(self._fleet.cargo[v]), self._radii[v]
 
     def gap(self, a: int, b: int) -> float:
         """The air between two vehicles. Polygons that overlap have 0."""
@@ -62,6 +68,8 @@ class Separation:
         self.least = np.full(2, math.inf)  # between centres, and between bodies
         self.contacts = 0  # samples of a pair that overlap
         self.touching: list[tuple[int, int]] = []  # those of the last sample
+        # Outlines are slow to compare, so a pair's gap serves until they may have used it up.
+        self._gaps: dict[tuple[int, int], tuple[float, tuple[_Stance, _Stance]]] = {}
 
     def sample(self, present: np.ndarray) -> None:
         fleet = self._fleet
@@ -72,11 +80,22 @@ class Separation:
             self._pairs = np.zeros((2 * count, 2), np.int64)
             count = _sweep(*scene, self._order, self.least, self._pairs)
         self.touching = []
+        before, self._gaps = self._gaps, {}
         for a, b in self._pairs[:count].tolist():
-            air = self._bodies.gap(a, b)
+            stances = self._bodies.stance(a), self._bodies.stance(b)
+            air, then = before.get((a, b), (-math.inf, stances))
+            if air - sum(map(_moved, then, stances)) <= max(self.least[1], 0.0):
+                air, then = self._bodies.gap(a, b), stances
+            self._gaps[a, b] = air, then
             self.least[1] = min(self.least[1], air)
             self.touching += [(min(a, b), max(a, b))] * (air <= 0)
         self.contacts += len(self.touching)
+
+
+def _moved(then: _Stance, now: _Stance) -> float:
+    """No point of the body has come further than this."""
+    turned = abs(now[2] - then[2]) * now[4]
+    return math.dist(then[:2], now[:2]) + turned if then[3] == now[3] else math.inf
 
 
 def _bound(spec: VehicleSpec) -> tuple[float, bool]:
