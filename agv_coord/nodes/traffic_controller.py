@@ -70,7 +70,7 @@ class TrafficController(SiteNode):
             "history_days", RETENTION, "How long ended tasks and commands are kept", minimum=1.0
         )
         self._work = declare_work(self)
-        self._journal_path = Path(path) if path else _default_journal(self.get_namespace())
+        self._journal_path = Path(path) if path else self.home / "journal.sqlite"
         self._heard, self._ticked, self._shown = 0.0, -math.inf, -math.inf
         self._claim = Claim(self, self._journal_path)
         self._watch, self._next_try = Watch(self._journal_path), 0.0
@@ -206,13 +206,6 @@ class TrafficController(SiteNode):
             self._shown = now
             status = self._causes.add_to(status_message(self._controller, now))
             self._status.publish(self._consultation.add_to(status))
-
-
-def _default_journal(namespace: str) -> Path:
-    """Fleets that can run side by side get different files."""
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-    return home / "agv_coord" / f"domain{domain}" / namespace.strip("/") / "journal.sqlite"
 
 
 def main() -> int:

@@ -1,6 +1,5 @@
 """The ROS topics behind the drivers of doors and lifts."""
 
-import importlib
 from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from typing import Any
@@ -9,7 +8,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
-from agv_coord.errors import InputError
+from agv_coord.nodes.common.foreign import foreign_type
 from agv_coord.nodes.common.topics import LATCHED
 
 # Best effort hears any publisher, and a state that is lost is soon followed by the next.
@@ -68,11 +67,4 @@ class RmfTopics:
 
 
 def _message_type(kind: str) -> Any:
-    package, name = kind.split("/")
-    try:
-        return getattr(importlib.import_module(f"{package}.msg"), name)
-    except ImportError:
-        raise InputError(
-            f"the driver `rmf` needs Open-RMF's package {package}: install it, and source its "
-            "workspace, or choose another driver in the device file"
-        ) from None
+    return foreign_type(kind.replace("/", ".msg."))

@@ -7,7 +7,6 @@ sure only once the last goal has been answered, and a cancel after that has foun
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from agv_coord.links.pose.link import FRAME
 from agv_coord.links.pose.path import STOP
 from agv_coord.nodes.bridging.robot_topics import path_message, within
 from agv_coord.nodes.common.base import CoordNode
+from agv_coord.nodes.common.foreign import foreign_type
 
 _SILENCE = 2.0  # s without feedback or an answer to a cancel, after which that counts as lost
 _UNANSWERED = 5.0  # s after which another goal follows one that has had no answer
@@ -41,19 +41,6 @@ _REASONS = {
 }
 
 
-def nav2_type(name: str) -> Any:
-    """A type such as `nav2_msgs.action.FollowPath`. Only sites with Nav2 robots need these."""
-    module, _, kind = name.rpartition(".")
-    try:
-        return getattr(import_module(module), kind)
-    except ImportError:
-        package = name.partition(".")[0]
-        raise InputError(
-            f"{package} is missing, and Nav2 robots need it: install "
-            f"ros-$ROS_DISTRO-{package.replace('_', '-')} of the robots' own release, and source it"
-        ) from None
-
-
 class Nav2Client:
     """A `Server` for a `Pilot`. `on_stopped` is called once no goal runs, and none can come.
 
@@ -69,7 +56,7 @@ class Nav2Client:
         on_stopped: Callable[[], None],
         frame: str = FRAME,
     ) -> None:
-        action, name = nav2_type("nav2_msgs.action.FollowPath"), within(namespace, "follow_path")
+        action, name = foreign_type("nav2_msgs.action.FollowPath"), within(namespace, "follow_path")
         self._plugins = {field: value for field, value in plugins.items() if value}
         self._reverser = self._plugins.pop("reverse_controller_id", "")
         for field in self._plugins.keys() - action.Goal.get_fields_and_field_types().keys():
@@ -79,7 +66,7 @@ class Nav2Client:
         self._goals = ActionClient(node, action, name)
         # A request that names no goal cancels all, also those of a client that has died.
         self._cancel = node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
-        self._limit_type = nav2_type("nav2_msgs.msg.SpeedLimit")
+        self._limit_type = foreign_type("nav2_msgs.msg.SpeedLimit")
         topic = within(namespace, "speed_limit")
         self._limits = node.create_publisher(self._limit_type, topic, 10)
         self._limiter = SpeedLimiter(top_speed, self._publish_limit)

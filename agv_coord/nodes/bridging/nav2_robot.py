@@ -11,9 +11,10 @@ from agv_coord.links.fleet_file import NAV2_PLUGINS, FleetEntry
 from agv_coord.links.nav2.pilot import Pilot, Settings
 from agv_coord.links.nav2.transforms import Pose, Transform, Transforms
 from agv_coord.links.pose.link import FRAME, PoseLink, pose_fault
-from agv_coord.nodes.bridging.nav2_client import Nav2Client, nav2_type
+from agv_coord.nodes.bridging.nav2_client import Nav2Client
 from agv_coord.nodes.bridging.robot_topics import nanoseconds, within
 from agv_coord.nodes.common.base import CoordNode
+from agv_coord.nodes.common.foreign import foreign_type
 
 _POSE_TIMEOUT = 1.0  # s
 _BRAKING = 0.5  # m/s2, where the fleet file gives none
@@ -31,7 +32,7 @@ def listen_to_transforms(
         if pose := transforms.hear(_read(message), node.now()):
             on_pose(pose)
 
-    kind, topic = nav2_type("tf2_msgs.msg.TFMessage"), within(entry.namespace, entry.tf_topic)
+    kind, topic = foreign_type("tf2_msgs.msg.TFMessage"), within(entry.namespace, entry.tf_topic)
     node.create_subscription(kind, topic, on_moving, _MOVING)
     node.create_subscription(
         kind, f"{topic}_static", lambda message: transforms.hear_static(_read(message)), _STATIC

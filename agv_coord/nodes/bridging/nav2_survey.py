@@ -13,10 +13,10 @@ from rclpy.signals import SignalHandlerOptions
 
 from agv_coord.links.fleet_file import FleetEntry, default_entry
 from agv_coord.links.nav2.audit import Sighting
-from agv_coord.nodes.bridging.nav2_client import nav2_type
 from agv_coord.nodes.bridging.nav2_robot import listen_to_transforms
 from agv_coord.nodes.bridging.robot_topics import within
 from agv_coord.nodes.common.base import CoordNode
+from agv_coord.nodes.common.foreign import foreign_type
 
 _SERVER = "/follow_path/_action/send_goal"
 _LOOK = 0.5  # s between looks at the graph, and between repeats of a question
@@ -25,7 +25,7 @@ _LOOK = 0.5  # s between looks at the graph, and between repeats of a question
 def survey(fleet: Sequence[FleetEntry], namespace: str, seconds: float) -> list[Sighting]:
     """The fleet's `nav2` robots, and then any other that has a `follow_path` server."""
     for name in ("nav2_msgs.action.FollowPath", "tf2_msgs.msg.TFMessage"):
-        nav2_type(name)
+        foreign_type(name)
     context = Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
     node = CoordNode("nav2_check", namespace=namespace, context=context)
@@ -64,7 +64,7 @@ class _Robot:
         self._list = node.create_client(ListParameters, f"{server}/list_parameters")
         self._get = node.create_client(GetParameters, f"{server}/get_parameters")
         # The graph also lists a service that has only clients, such as a running bridge's.
-        goals = nav2_type("nav2_msgs.action.FollowPath").Impl.SendGoalService
+        goals = foreign_type("nav2_msgs.action.FollowPath").Impl.SendGoalService
         self._goals = node.create_client(goals, within(entry.namespace, _SERVER[1:]))
 
     def ask(self) -> None:

@@ -1,8 +1,10 @@
 """What every node has: checked parameters, the shared topics, diagnostics and the lane map."""
 
 import gc
+import os
 import time
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -60,6 +62,13 @@ class CoordNode(Node):
         )
         self.declare_parameter(name, value, descriptor, ignore_override=True)
         return value
+
+    @property
+    def home(self) -> Path:
+        """The folder for its files. Fleets that can run side by side get different ones."""
+        home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
+        domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+        return home / "agv_coord" / f"domain{domain}" / self.get_namespace().strip("/")
 
     def settle(self) -> None:
         """Call once set-up is done. Full garbage collections then leave out what it has made.

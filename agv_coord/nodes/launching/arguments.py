@@ -26,6 +26,7 @@ _BOTH = {
     "http": Argument("off", "Serve the live page and the API on this port; 0: a free one"),
     "http_address": Argument("127.0.0.1", "Where to listen; any other needs AGV_COORD_TOKEN"),
     "http_names": Argument("", "Further host names of the server, with commas between"),
+    "rmf_fleet": Argument("", "Offer the fleet to Open-RMF under this name"),
     "standby": Argument(False, "Keep a second controller ready to take over"),
     "report": Argument("", "Write a replay page to this HTML file at the end"),
     "namespace": Argument("", "The fleet's ROS namespace"),

@@ -108,6 +108,10 @@ def _core(args: dict[str, Any]) -> Parameters:
     }
     if args["http"] not in ("", "off"):
         nodes["http_server"] = {"address": args["http_address"], "names": args["http_names"]}
+    if args["rmf_fleet"]:
+        nodes["rmf_fleet"] = _pick(args, "rmf_fleet")
+        journal = args.get("journal")
+        nodes["rmf_fleet"]["memory"] = f"{_absolute(journal)}.rmf.json" if journal else ""
     if args["report"]:
         nodes["recorder"] = {"report": _absolute(args["report"])}
         nodes["traffic_controller"]["status_period"] = 0.1
@@ -125,6 +129,8 @@ def _sim(args: dict[str, Any], folder: Path) -> Parameters:
     nodes["map_server"]["scenario"] = str(scenario)
     nodes["decision_maker"]["seed"] = args["seed"]
     nodes["traffic_controller"] |= {"journal": str(folder / "journal.sqlite"), **work}
+    if "rmf_fleet" in nodes:
+        nodes["rmf_fleet"]["memory"] = str(folder / "rmf.json")
     nodes["can_bridge"] = bus
     nodes[SIMULATOR] = bus | _pick(args, "seed", "speedup", "exit_when_done")
     nodes[SIMULATOR] |= {"scenario": str(scenario), **_paths(args, "trace", "events")}

@@ -20,7 +20,7 @@ def test_missing_open_rmf_messages_are_explained(ros, tmp_path):
     (tmp_path / "d").write_text("format: 1\ndevice: {driver: rmf}")
     ros.add(MapServer, scenario=FOLDER / "work.yaml")
     ros.add(DeviceBridge, devices=tmp_path / "d")
-    with pytest.raises(InputError, match="needs Open-RMF's package rmf_door_msgs"):
+    with pytest.raises(InputError, match="rmf_door_msgs is missing"):
         ros.spin_until(lambda: False)
 
 

@@ -72,6 +72,7 @@ def test_the_page_lists_every_executable_and_launch_argument():
     assert {path.stem for path in sources} == {name for name, *_ in table("Nodes")} | {
         "follower",
         "nav2_adapter",
+        "rmf_fleet",
     }
     for kind, arguments in ARGUMENTS.items():
         listed = {
