@@ -68,7 +68,7 @@ class PoseLink:
         rows = []
         for v, robot in self.robots.items():
             if row := robot.report(v):
-                rows.append(row + self.work[v].report(now))
+                rows.append((*row, *self.work[v].report(now), robot.pose_time))
             robot.show_path(now)
             self.work[v].show(robot.arrived, now)
             if (ride := robot.ride) != self._rides.get(v):

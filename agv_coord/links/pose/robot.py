@@ -32,6 +32,7 @@ class Robot:
     ) -> None:
         self.spec, self.frame = entry.spec, entry.frame
         self.heard = -math.inf
+        self.pose_time = 0.0  # the stamp of its pose, unless it repeats one
         self.level: str | None = None  # as it last said
         self.granted_level = ""  # where its latest authority begins
         self._entry, self._levels, self._publish = entry, levels, publish
@@ -102,6 +103,7 @@ class Robot:
             at, heading = self.frame.point(at), self.frame.heading(heading)
             self._at, self._heading, self._lag = at, heading, lag
             self.heard, self._fresh = now, True
+            self.pose_time = 0.0 if self._stamps.frozen else stamp
             if not self._blind:
                 self._motion.add(at, heading, now - lag)
 

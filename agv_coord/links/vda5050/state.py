@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from agv_coord.lanes.graph import Point
 from agv_coord.links.frame import Frame
@@ -28,6 +29,7 @@ class Position:
     heading: float
     map_id: str
     speed: float | None
+    time: float = 0.0  # on its own clock, if it tells that finely
 
     def on_site(self, frame: Frame) -> "Position":
         return replace(self, at=frame.point(self.at), heading=frame.heading(self.heading))
@@ -126,7 +128,15 @@ def read_position(message: Message) -> Position | None:
     velocity = get(message, "velocity", dict, {})
     parts = [number(velocity, key) for key in ("vx", "vy") if velocity.get(key) is not None]
     speed = math.hypot(*parts) if parts else None
-    return Position((x, y), heading, get(position, "mapId", str), speed)
+    return Position((x, y), heading, get(position, "mapId", str), speed, _time(message))
+
+
+def _time(message: Message) -> float:
+    try:
+        time = datetime.strptime(str(message.get("timestamp")), "%Y-%m-%dT%H:%M:%S.%f%z")
+    except ValueError:
+        return 0.0
+    return time.timestamp() if time.microsecond else 0.0  # some clocks count whole seconds
 
 
 def read_state(message: Message) -> State:

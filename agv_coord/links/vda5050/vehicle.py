@@ -24,6 +24,7 @@ from agv_coord.protocol.vehicles import Authority
 _PERIOD = 1.0  # s between the reports that are made for a standing vehicle
 _UNLISTED = 10.0  # s of states with no answer, after which it is taken not to list its actions
 _SHEET = 2 * REPEAT + 0.4  # s from its first state
+_BY_HAND = 0.001  # m/s
 _CLEAR = "clearInstantActions"
 _LONG_LIST = 30  # actions in a state, at which a vehicle that can is asked to clear them
 
@@ -112,15 +113,18 @@ class Vehicle:
             received = self.driver.order.received if self.driver.order else 0
             self._progress = (course.epoch, course.reached, max(received, course.reached))
         speed = self._spec.speed if position.speed is None else position.speed
+        speed = speed if state.driving else 0.0
+        if not state.automatic:  # a fault with a speed means that a person may be moving it
+            speed = max(speed, _BY_HAND)
         # One that may set off by itself must not seem to jump, if the news of that is lost.
         lag = now - self._watch.position_at if state.has_base else 0.0
         self._counter, self._reported_at = self._counter + 1, now
         return (
             *(vehicle, self._boot, self._counter, *self._progress),
-            *(*position.at, position.heading, speed if state.driving else 0.0),
+            *(*position.at, position.heading, speed),
             *(self._lost or bool(self._fault()), lag, lag + _PERIOD, self.driver.resting),
             *(self._levels.level(position.map_id), self._work.number, self._work.state),
-            *(state.cargo, state.power, state.battery),
+            *(state.cargo, state.power, state.battery, position.time),
         )
 
     def problems(self) -> Iterator[str]:

@@ -31,3 +31,9 @@ def test_a_ride_ends_when_level_and_pose_have_both_changed_and_no_report_mixes_t
     bridge.robot.level = "L2"
     assert bridge.hear((5, 5))[["reached", "level"]].tolist() == (2, 2)
     assert bridge.rides[-1] == "" and bridge.paths[-1] == [[5, 5], [5, 7]]
+
+
+def test_a_report_has_the_poses_own_time_unless_that_is_repeated():
+    bridge = Bridge()
+    times = [bridge.hear((0, 0), stamp=stamp)["pose_time"] for stamp in (50.0, 50.1, 50.1, 50.3)]
+    assert times == [50.0, 50.1, 0, 50.3]

@@ -40,3 +40,11 @@ def test_an_error_that_names_the_order_explains_it_before_a_later_one():
     errors = [error("blocked", orderId="o", nodeId="B"), error("orderError"), error("lowBattery")]
     state = state_of(errors=errors)
     assert (state.rejection("o"), state.rejection("p")) == ("blocked, nodeId B", "orderError")
+
+
+@pytest.mark.parametrize(
+    ("stamp", "time"),
+    [("1970-01-01T00:01:00.25Z", 60.25), ("1970-01-01T00:01:00.000Z", 0), ("noon", 0), (None, 0)],
+)
+def test_only_a_fine_timestamp_dates_the_position(stamp, time):
+    assert read_position(StrictAgv((0, 0)).state() | {"timestamp": stamp}).time == time

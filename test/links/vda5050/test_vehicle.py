@@ -148,3 +148,12 @@ def test_a_vehicle_on_another_order_stays_in_sight_while_it_is_stopped():
     talk.agv.order, heard = ("someone else's", 0), len(talk.reports)
     talk.until(lambda: talk.report["boot"] != talk.boot)
     assert any(report["fault"] and report["speed"] for report in talk.reports[heard:])
+
+
+def test_only_in_a_manual_mode_does_a_standing_vehicle_with_a_fault_have_a_speed():
+    talk = Talk()
+    talk.agv.stop, talk.agv.changed = "MANUAL", True
+    talk.until(lambda: talk.report["fault"])
+    assert talk.report["speed"] == 0
+    talk.agv.set_mode("MANUAL")
+    talk.until(lambda: talk.report["speed"] > 0)
