@@ -19,8 +19,9 @@ from fastapi.responses import HTMLResponse, JSONResponse, Response, StreamingRes
 from fastapi.security import HTTPBearer
 
 from agv_coord.api import bodies, history, limits, metrics, period, schemas, streams
-from agv_coord.api.fleet import Fleet, Search, Unanswered, UnknownTask, new_task_id
+from agv_coord.api.fleet import Fleet, Search, Unanswered, UnknownTask
 from agv_coord.api.guard import Refusal
+from agv_coord.api.new_task import NEW_TASK, read_task
 from agv_coord.api.picture import Picture
 from agv_coord.api.schemas import answers
 from agv_coord.control.commands.command import Command, Role
@@ -93,7 +94,8 @@ class Api:
 
     async def submit(self, request: Request) -> Response:
         """Store a task. After a 503 it is safe to send the same again, if it has an id."""
-        task = self._picture.layout.reader.task(bodies.document(request), new_task_id())
+        layout = self._picture.layout
+        task = read_task(layout.reader, bodies.document(request), layout.simulated)
         data, created = await self._ask(self._fleet.submit, task)
         with self._picture.lock:
             self._picture.tasks.note_answer(data)
@@ -256,7 +258,7 @@ class Api:
             200: stored[200] | {"description": "The same task was stored before"},
             201: stored[200] | {"description": "It is stored"},
         }
-        body = schemas.takes(schemas.NEW_TASK)
+        body = schemas.takes(NEW_TASK)
         _add(router, "POST", _TASKS, self.submit, "submit", stored, openapi_extra=body)
         for name, command in COMMANDS.items():
             _add(

@@ -15,6 +15,7 @@ from agv_coord.api.data import FleetState, status_data, vehicle_data
 from agv_coord.api.figures import Figures
 from agv_coord.api.fleet import Data, Unanswered
 from agv_coord.api.frame import listed_tasks
+from agv_coord.api.new_task import STOP_KEYS
 from agv_coord.api.tasks import Tasks
 from agv_coord.api.users import Users
 from agv_coord.control.status import Activity, Trouble
@@ -33,10 +34,11 @@ class Layout:
     revision: str
     lane_map: LaneMap
     specs: Sequence[VehicleSpec]
+    simulated: bool = False
 
     @cached_property
     def reader(self) -> TaskReader:
-        return TaskReader(self.lane_map, self.specs)
+        return TaskReader(self.lane_map, self.specs, more_of_stops=STOP_KEYS)
 
 
 class Picture:

@@ -14,6 +14,7 @@ LONGEST_PARAMETERS = 4096  # characters
 # The actions that mean something to the coordinator. Any other is only passed on.
 PICK, DROP, CHARGE = "pick", "drop", "charge"
 WAIT = "wait_for_release"  # never sent to the vehicle
+SIMULATED_FAILURES = "simulated_failures"  # a parameter that only the simulator heeds
 
 ABOARD, GONE = "aboard", "gone"  # where an operator may say that a load is, if not on a vertex
 

@@ -65,7 +65,8 @@ class HttpServer(CoordNode):
     def _on_site(self, message: Any) -> None:
         if revision(message) != self._revision:
             self._revision, site = revision(message), read_site(message)
-            self._picture.note_layout(Layout(f"{self._revision:x}", site.lane_map, site.specs))
+            layout = Layout(f"{self._revision:x}", site.lane_map, site.specs, site.simulated)
+            self._picture.note_layout(layout)
 
     def _on_status(self, message: Any) -> None:
         if not (self._revision and belongs(message, self._revision)):

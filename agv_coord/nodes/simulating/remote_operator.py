@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from agv_coord.control.tasks import Task
+from agv_coord.control.tasks import Phase, Task
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.conversion.convert import read_task_state, task_message
@@ -81,7 +81,8 @@ class RemoteOperator:
         if self._queue:
             self._send()
         for state in getattr(answer, "tasks", ()):
-            self._on_state(state)
+            if state.task.id in self._world.open or Phase(state.phase).ended:  # it may be old news
+                self._on_state(state)
         if not getattr(answer, "success", True):
             self._node.warn(f"the controller refused a request: {answer.message}")
             if hasattr(request, "task"):

@@ -1,10 +1,11 @@
 """Ties the simulated vehicles' actions to a scenario's stops, and tells when each is finished."""
 
+import json
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from agv_coord.control.tasks import DROP, PICK, Stop, Task, TaskState
+from agv_coord.control.tasks import DROP, PICK, SIMULATED_FAILURES, Stop, Task, TaskState
 from agv_coord.lanes.graph import Vertex
 from agv_coord.protocol.vehicles import Action, ActionState
 from agv_coord.sim.scenario import Outcome, Scenario
@@ -22,6 +23,8 @@ class _Job:
     vehicle: str = ""  # as the controller last said
     stops_done: int = 0  # likewise
     finished: int = 0  # the last stop that was really finished
+    cancelling: bool = False
+    foreign: bool = False  # a client has sent it, so it is none of the scenario's events
 
 
 class Stops:
@@ -49,6 +52,15 @@ class Stops:
         }
         self._jobs[task.id] = _Job(task, outcomes | dict(enumerate(drawn, 1)))
 
+    def note_foreign(self, state: TaskState) -> None:
+        """Hear of a client's task, whose actions then go as its stops ask."""
+        task = state.task
+        if task.id not in self._jobs and not state.phase.ended:
+            outcomes = dict(enumerate(map(_asked_for, task.stops), 1))
+            self._jobs[task.id] = _Job(task, outcomes, foreign=True)
+        if task.id in self._jobs:
+            self.note(state)
+
     def drop(self, task_id: str) -> None:
         del self._jobs[task_id]
         self.pallets.delivered.pop(task_id, None)
@@ -58,10 +70,15 @@ class Stops:
         job = self._jobs[state.task.id]
         job.task, job.stops_done = state.task, max(job.stops_done, state.stops_done)
         for stop in range(job.finished + 1, job.stops_done + 1):
-            self._finished(job.task.id, stop, state.vehicle or job.vehicle)
+            self._tell(job, stop, state.vehicle or job.vehicle)
+        job.cancelling = state.cancelling
         job.vehicle, job.finished = state.vehicle, max(job.finished, job.stops_done)
         if state.phase.ended:
             self.drop(job.task.id)
+
+    def _tell(self, job: _Job, stop: int, vehicle: str) -> None:
+        if not job.foreign:
+            self._finished(job.task.id, stop, vehicle)
 
     def _outcome(self, v: int, action: Action) -> Outcome | None:
         self._doing.pop(v, None)
@@ -72,6 +89,9 @@ class Stops:
             return Outcome(0.0, fails=1)
         if job:
             return job.outcomes.get(stop, _UNKNOWN)
+        name = self._scenario.vehicles[v].id
+        if any(j.cancelling and j.vehicle == name for j in self._jobs.values()):
+            return _UNKNOWN  # it puts down the load of a cancelled task, which is no stop
         # Over a link that names no task, word of it may still be on its way from the controller.
         awaited = any(stop.action == action.name for j in self._jobs.values() for stop in _rest(j))
         return None if awaited and not action.task and action.name != "charge" else _UNKNOWN
@@ -96,7 +116,7 @@ class Stops:
             return
         if state == ActionState.FINISHED:
             job.finished = max(job.finished, stop)
-            self._finished(job.task.id, stop, self._scenario.vehicles[v].id)
+            self._tell(job, stop, self._scenario.vehicles[v].id)
         else:
             outcome = job.outcomes.get(stop, _UNKNOWN)
             job.outcomes[stop] = replace(outcome, fails=max(0, outcome.fails - 1))
@@ -110,6 +130,11 @@ class Stops:
     def _at_charger(self, v: int) -> bool:
         xy, level = self._fleet.poses[v, :2].tolist(), self._fleet.levels[v]
         return any(on == level and math.dist(at, xy) <= _AT_CHARGER for at, on in self._chargers)
+
+
+def _asked_for(stop: Stop) -> Outcome:
+    fails = json.loads(stop.parameters).get(SIMULATED_FAILURES)
+    return Outcome(stop.dwell or _UNKNOWN.takes, fails if isinstance(fails, int) else 0)
 
 
 def _rest(job: _Job) -> tuple[Stop, ...]:

@@ -55,3 +55,20 @@ def test_an_action_that_names_no_task_waits_until_the_vehicles_task_is_known():
 
 def test_a_charge_away_from_any_charger_fails():
     assert Scene().begin(0, Action(1, "charge")).fails
+
+
+def test_a_clients_task_fails_as_it_asks_and_is_none_of_the_scenarios_events():
+    scene, pick = Scene(), Action(1, "pick", task="theirs", stop=1)
+    task = Task("theirs", (Stop("A", 4, "pick", '{"simulated_failures": 1}'),))
+    scene.stops.note_foreign(TaskState(task))
+    for fails, state in ((1, ActionState.FAILED), (0, ActionState.FINISHED)):
+        assert scene.begin(0, pick) == Outcome(4, fails)
+        scene.end(0, pick, state)
+    assert scene.finished == []
+
+
+def test_a_cancelled_load_is_put_down_over_a_link_that_names_no_task():
+    scene = Scene()
+    assert scene.begin(0, Action(2, "drop")) is None
+    scene.stops.note(TaskState(TASK, Phase.ACTIVE, "1", 1, cancelling=True))
+    assert scene.begin(0, Action(2, "drop")) == Outcome(1.0)
