@@ -171,7 +171,7 @@ class Api:
         """For the live page: whose token this is, and the commands that it may give."""
         name, role = request.state.user
         commands = {
-            key: {"subject": command.subject and command.subject.name, "assumes": command.assumed}
+            key: {"subject": command.subject and command.subject[:2], "assumes": command.assumed}
             for key, command in COMMANDS.items()
             if command.role <= role
         }

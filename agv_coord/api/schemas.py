@@ -9,14 +9,11 @@ from typing import Any
 
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
-from agv_coord.control.tasks import MOST_STOPS, Phase, TaskState
+from agv_coord.control.tasks import Phase, TaskState
 from agv_coord.control.time_use import Use
-from agv_coord.files import limits
 
 _TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 TEXT, FLAG, INTEGER, NUMBER = ({"type": name} for name in _TYPES.values())
-_NAME = {**TEXT, "minLength": 1, "maxLength": limits.NAME_LENGTH}
-_SECONDS = {**NUMBER, "minimum": 0, "maximum": limits.NUMBER}
 _REFUSALS = {
     400: "The request is wrong, or the fleet refuses it",
     401: "The token is missing or wrong",
@@ -38,11 +35,6 @@ def record(properties: Data, *, optional: tuple[str, ...] = ()) -> Data:
     )
 
 
-def _body(properties: Data, *required: str) -> Data:
-    optional = tuple(name for name in properties if name not in required)
-    return record(properties, optional=optional) | {"additionalProperties": False}
-
-
 def _list(items: Data, **bounds: int) -> Data:
     return {"type": "array", "items": items, **bounds}
 
@@ -55,20 +47,6 @@ def _plain_fields(kind: Any) -> Data:
     return {f.name: {"type": _TYPES[f.type]} for f in fields(kind) if f.type in _TYPES}
 
 
-_STOP = {"vertex": _NAME, "station": _NAME, "dwell": _SECONDS, "action": _NAME}
-_STOP_BODY = _body(_STOP | {"parameters": {"type": "object"}})
-NEW_TASK = _body(
-    {
-        "id": _NAME | {"description": "Sending a task twice makes one task. Made up if left out"},
-        "stops": _list({"anyOf": [_NAME, _STOP_BODY]}, minItems=1, maxItems=MOST_STOPS),
-        "dwell": _SECONDS | {"description": "Seconds at each stop that gives none"},
-        "vehicle": _NAME,
-        "type": _NAME | {"description": "Of the vehicle"},
-        "priority": {**INTEGER, "minimum": -(2**31), "maximum": 2**31 - 1},
-        "due": _SECONDS | {"description": "On the clock of `time` in the status"},
-    },
-    "stops",
-)
 _DURATIONS = record(dict.fromkeys(("mean", "p95", "max"), _or_null(NUMBER)))
 REPORT = record(
     dict.fromkeys(("since", "until", "hours", "throughput"), NUMBER)

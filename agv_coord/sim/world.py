@@ -106,8 +106,10 @@ class World:
         self.fleet.lose_reports(ticks)
 
     def note(self, state: TaskState) -> None:
-        """Hear of a task's state. Repeats, and other people's tasks, change nothing."""
-        if state.task.id in self.open:
+        """Hear of a task's state. Repeats change nothing, and a client's task counts nowhere."""
+        if state.task.id not in self.open:
+            self._stops.note_foreign(state)
+        else:
             self._stops.note(state)
             self._operator.note(state, self.now)
             self.open[state.task.id] = state.reason if state.phase == Phase.HELD else ""

@@ -45,7 +45,8 @@ class Fact(NamedTuple):
 class Subject(NamedTuple):
     """What a command is about."""
 
-    name: str  # also of the argument that holds its id
+    name: str
+    argument: str  # that holds its id
     find: Callable[["Controller", str, float], object]  # its present record, with the facts
     facts: Mapping[str, Fact]
 

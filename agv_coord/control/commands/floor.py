@@ -1,9 +1,11 @@
 """Commands about where vehicles may drive."""
 
 from functools import partial
+from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
-from agv_coord.control.commands.command import Answer, Argument, Command
+from agv_coord.control.commands.command import Answer, Argument, Command, Fact, Subject
+from agv_coord.errors import RequestError
 from agv_coord.files import limits, schema
 
 if TYPE_CHECKING:
@@ -20,6 +22,16 @@ _CIRCLE = (
     Argument("radius", "metres", schema.number(0.01, 100), 0.5),
     Argument("level", "its level, on a map with several", schema.TEXT, ""),
 )
+
+
+def _obstacle(controller: "Controller", name: str, now: float) -> object:
+    if name not in controller.obstacles:
+        raise RequestError(f"no obstacle is marked as {name!r}")
+    keys = (argument.name for argument in _CIRCLE)
+    return SimpleNamespace(**dict(zip(keys, controller.obstacles[name], strict=True)))
+
+
+OBSTACLE = Subject("obstacle", "name", _obstacle, {a.name: Fact(a.kind) for a in _CIRCLE})
 
 
 def _set_lane(controller: "Controller", now: float, start: str, end: str, closed: bool) -> Answer:
@@ -62,7 +74,13 @@ COMMANDS = {
     "close": Command("keep vehicles out of a lane", partial(_set_lane, closed=True), _LANE),
     "open": Command("let vehicles back into a lane", partial(_set_lane, closed=False), _LANE),
     "obstacle": Command("keep vehicles away from a round place", _mark, (_OBSTACLE, *_CIRCLE)),
-    "clear": Command("let vehicles drive where an obstacle was marked", _clear, (_OBSTACLE,)),
+    "clear": Command(
+        "let vehicles drive where an obstacle was marked",
+        _clear,
+        (_OBSTACLE,),
+        subject=OBSTACLE,
+        assumes=tuple(OBSTACLE.facts),
+    ),
     "close-zone": Command(
         "keep vehicles out of a zone, and send out those in it",
         partial(_close_zone, closed=True),

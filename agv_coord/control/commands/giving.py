@@ -35,7 +35,7 @@ def give(controller: "Controller", name: str, given: Mapping[str, Any] | str, no
     if command.act is None:
         raise RequestError(f"the map server takes `{name}`, at its service `reload`")
     if (assumed := arguments.pop("assume", None)) and (subject := command.subject):
-        _check(controller, subject, arguments[subject.name], assumed, now)
+        _check(controller, subject, arguments[subject.argument], assumed, now)
     return command.act(controller, now, **arguments)
 
 

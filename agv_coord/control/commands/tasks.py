@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 TASK = Subject(
     "task",
+    "task",
     lambda controller, name, now: controller.work.task(name),
     {
         "phase": Fact(schema.choice(*(phase.value for phase in Phase))),

@@ -23,6 +23,7 @@ def _status(controller: "Controller", name: str, now: float) -> VehicleStatus:
 
 VEHICLE = Subject(
     "vehicle",
+    "vehicle",
     _status,
     {
         "activity": Fact(schema.choice(*(activity.name.lower() for activity in Activity))),

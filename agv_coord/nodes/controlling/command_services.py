@@ -97,7 +97,8 @@ class CommandServices:
         if new:
             with self._journal.transaction():
                 self._journal.store_setting("reload_logged", serial)
-                self._log(entry)
+                self._store(entry)
+            self._say(entry)
 
     def _any(self, request: Any, response: Any) -> None:
         sender = Sender(request.who, request.via)
@@ -122,13 +123,18 @@ class CommandServices:
             with self._journal.transaction():
                 arguments = read_arguments(name, given)
                 answer = give(self._controller, name, arguments, self._node.now())
-                self._log(log_entry(name, arguments, sender, True, answer.message))
+                self._store(entry := log_entry(name, arguments, sender, True, answer.message))
         except RequestError as error:
-            self._log(log_entry(name, arguments, sender, False, str(error)))
+            self._store(entry := log_entry(name, arguments, sender, False, str(error)))
+            self._say(entry)
             raise
+        self._say(entry)
         return answer
 
-    def _log(self, entry: dict[str, Any]) -> None:
+    def _store(self, entry: dict[str, Any]) -> None:
         now = self._node.now()
         self._journal.store(_KIND, uuid.uuid4().hex, entry, time=now, ended=now)
+
+    def _say(self, entry: dict[str, Any]) -> None:
+        """Only once it is on disk."""
         self._node.get_logger().info(f"command {json.dumps(entry, ensure_ascii=False)}")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from runs import LINE, RING, Run, event, scenario
 
@@ -7,7 +9,7 @@ from agv_coord.control.tasks import WAIT, Stop, Task
 from agv_coord.errors import RequestError, StateChanged
 
 
-def order(run, name, **arguments):
+def order(run, name, /, **arguments):
     return give(run.controller, name, arguments, run.world.now)
 
 
@@ -57,9 +59,22 @@ def test_a_bad_command_is_refused_with_its_cause(name, arguments, cause):
         give(Run(scenario(LINE, "A")).controller, name, arguments, 0.0)
 
 
+def test_an_obstacle_that_has_moved_is_not_cleared():
+    run = Run(scenario(LINE, "A"))
+    order(run, "obstacle", name="spill", x=15, y=0)
+    with pytest.raises(StateChanged, match="obstacle spill has changed: `x` is 15.00, not 10.00"):
+        order(run, "clear", name="spill", assume={"x": 10})
+    order(run, "clear", name="spill", assume={"x": 15, "y": 0, "radius": 0.5, "level": ""})
+    assert not run.controller.obstacles
+
+
 def test_every_fact_that_a_command_assumes_is_one_that_its_subject_has():
-    run = Run(scenario(LINE, "A B")).until(1)
+    shelved = replace(LINE, vertices=tuple(replace(v, room=1) for v in LINE.vertices))
+    run = Run(scenario(shelved, "A B")).until(1)
+    order(run, "obstacle", name="spill", x=15, y=0)
+    ids = {"task": "1.1", "vehicle": "1", "place": "C", "obstacle": "spill"}
     for command in COMMANDS.values():
         if subject := command.subject:
-            record = subject.find(run.controller, {"task": "1.1", "vehicle": "1"}[subject.name], 1)
+            record = subject.find(run.controller, ids[subject.name], 1)
             assert set(command.assumes) <= subject.facts.keys() <= set(dir(record))
+            assert subject.argument in command.body["required"]

@@ -174,6 +174,7 @@ const CHANGES = {
   activity: ({ activity }) => `it is now ${LOOKS[activity].name.toLowerCase()}`,
   task: ({ task }) => (task ? `it now has task ${task}` : "it no longer has its task"),
   loaded: ({ loaded }) => (loaded ? "it now has a load aboard" : "its load is off"),
+  loads: ({ loads }) => `it now holds ${plural(loads, "load")}`,
   needs_confirmation: () => "its place is no longer in doubt",
   stops_done: ({ stops_done: done }) => `it has gone on to stop ${done + 1}`,
   needs_operator: (now) => (now.needs_operator ? "it has failed" : "somebody has dealt with it"),

@@ -56,7 +56,8 @@ class Desk {
   buttons = new Map(); // by what each sends: where it lies, and from when it takes a click
   asking = null; // the command whose question is open
 
-  // `allowed` has the commands of this user's role, each with its subject and what it assumes.
+  // `allowed` has the commands of this user's role, each with what it assumes of its subject. That
+  // is a kind, and the argument that holds the id.
   constructor(page, allowed) {
     Object.assign(this, { page, allowed, run: page.run });
     byId("no").onclick = () => byId("question").close();
@@ -107,7 +108,7 @@ class Desk {
   // Resolves to the server's answer, or to null if nothing was done.
   async give(name, body, seen) {
     const { subject, assumes } = this.allowed[name];
-    seen ??= subject && this.run.subject(subject, body[subject]);
+    seen ??= subject && this.run.subject(subject[0], body[subject[1]]);
     const facts = Object.keys(assumes).filter((key) => (seen?.[key] ?? null) !== null);
     const assume = Object.fromEntries(facts.map((key) => [key, seen[key]]));
     const fields = COMMANDS[name].question ? await this.ask({ name, body, assume }, seen) : {};
@@ -154,12 +155,13 @@ class Desk {
   changeOf({ name, body, assume }) {
     const { subject, assumes } = this.allowed[name];
     if (!subject) return COMMANDS[name].void?.(body, this.run.frame);
-    const [id, now] = [body[subject], this.run.subject(subject, body[subject])];
-    if (!now) return false;
+    const [kind, id] = [subject[0], body[subject[1]]];
+    const now = this.run.subject(kind, id);
+    if (!now) return kind === "obstacle" && `somebody else has cleared ${id}`;
     if (hasEnded(now)) return `task ${id} has ended`;
     const differs = (key) =>
       assumes[key] ? !(Math.abs(now[key] - assume[key]) <= assumes[key]) : now[key] !== assume[key];
     const key = Object.keys(assume).find(differs);
-    return key && `${subject} ${id} has changed${key in CHANGES ? `: ${CHANGES[key](now)}` : ""}`;
+    return key && `${kind} ${id} has changed${key in CHANGES ? `: ${CHANGES[key](now)}` : ""}`;
   }
 }

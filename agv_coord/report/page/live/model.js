@@ -68,6 +68,8 @@ class LiveRun {
   // The present record of what a command is about.
   subject(kind, id) {
     if (kind === "task") return this.tasks.get(id);
+    if (kind === "obstacle") return this.obstacles().find(({ name }) => name === id);
+    if (kind === "place") return this.frame.stock.find(({ place }) => place === id);
     return this.status(this.numbers.get(id));
   }
 
