@@ -11,6 +11,7 @@ from agv_coord.study.statistics import fleet_figures, is_enough
 Run = tuple[int, int]  # vehicles and seed
 
 _BUSY = 0.75  # the share of its time for which a fleet that just keeps up is guessed to work
+_STEP = 1.2  # by which a fleet must have grown, for its gain to stand out from chance
 _WORTHWHILE = 0.25  # of the gain in throughput that more vehicles would bring with no traffic
 
 
@@ -51,12 +52,12 @@ class Search:
         """The smallest size that seems enough, or else the one that carries most."""
         most = self._sizes[-1]
         size = _within(self._least / _BUSY, self._sizes[0], most)
-        low, last = self._sizes[0] - 1, None  # the largest that is not enough
+        low = self._sizes[0] - 1  # the largest that is not enough
         while not is_enough(fleet := self._probe(size)):
-            if size == most or _is_saturated(fleet, last):
+            if size == most or self._is_saturated(fleet):
                 return max(self._fleets, key=lambda n: self._fleets[n]["throughput"])
             needed = size * min(1.5, self._question.per_hour / max(fleet["throughput"], 1e-9))
-            low, last, size = size, fleet, _within(needed, size + 1, most)
+            low, size = size, _within(needed, size + 1, most)
         while size - 1 > low:
             needed = size * (1 - self._fleets[size]["shares"]["idle"])
             between = _within(max(needed, (low + size - 1) / 2), low + 1, size - 1)
@@ -72,10 +73,22 @@ class Search:
         self._run(*(n for n in (size, size + 1, size - 1) if n in self._sizes))
         while not is_enough(self._fleets[size]) and size + 1 in self._sizes:
             size += 1
-            if _is_saturated(self._run(size), self._fleets[size - 1]):
+            if self._is_saturated(self._run(size)):
                 return
         while size - 1 in self._sizes and is_enough(self._run(size - 1)):
             size -= 1
+
+    def _is_saturated(self, fleet: Data) -> bool:
+        """Whether still more vehicles would not make a fleet enough."""
+        if is_enough(fleet):
+            return False
+        if fleet["keeps_up"]:
+            return bool(fleet["queued"] < 0.01)  # orders get a vehicle at once, and are late anyway
+        if not (smaller := [size for size in self._fleets if size * _STEP <= fleet["vehicles"]]):
+            return False
+        before = max(self._fleets[max(smaller)]["throughput"], 1e-9)
+        hoped = min(fleet["vehicles"] / max(smaller), self._question.per_hour / before) - 1
+        return bool(fleet["throughput"] / before - 1 <= _WORTHWHILE * hoped)
 
     def _probe(self, size: int) -> Data:
         return self._run(size, seeds=self._seeds[:1])
@@ -92,15 +105,3 @@ class Search:
 
 def _within(size: float, low: int, high: int) -> int:
     return max(low, min(high, math.ceil(size)))
-
-
-def _is_saturated(fleet: Data, smaller: Data | None) -> bool:
-    """Whether still more vehicles would not make a fleet enough."""
-    if is_enough(fleet):
-        return False
-    if fleet["keeps_up"]:
-        return bool(fleet["queued"] < 0.01)  # orders get a vehicle at once, and are late anyway
-    if not (smaller and fleet["ended_early"]):
-        return False
-    more = fleet["vehicles"] / smaller["vehicles"] - 1
-    return bool(fleet["throughput"] <= smaller["throughput"] * (1 + _WORTHWHILE * more))

@@ -53,6 +53,7 @@ def test_a_target_may_take_more_vehicles():
     assert smallest(fleets) == 13
 
 
-def test_the_search_ends_when_more_vehicles_carry_no_more():
-    fleets, runs = search(lambda n, _: result(min(10 * n, 60), n))
-    assert smallest(fleets) is None and runs <= 6
+@pytest.mark.parametrize("most", [0, 60, 95])
+def test_the_search_ends_when_more_vehicles_carry_no_more(most):
+    fleets, runs = search(lambda n, _: result(min(10 * n, most), n))
+    assert smallest(fleets) is None and runs <= 8
