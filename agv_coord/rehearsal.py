@@ -84,8 +84,15 @@ def _rehearse(*, optimise: bool) -> None:
         for authority in controller.grant(now):
             vehicles[authority.vehicle].take(authority)
         controller.status(now)
+    _try_goal(floor)
     turns_back(floor.net, 0, 1)  # for a long way back to a lane
     time_to_go(floor.cells[0], floor.times_to(0, 1.0, floor.closed), 1.0)  # for backing out
+
+
+def _try_goal(floor: Floor) -> None:
+    schedule = Schedule(floor)
+    schedule.enter(0, floor.cell_of(0, 0), 0.0, 0.0)
+    schedule.try_goal(0, floor.cell_of(0, 2), 0.0, free=True)
 
 
 def _unchanged(snapshot: Snapshot) -> Decision:
@@ -96,7 +103,9 @@ def _unchanged(snapshot: Snapshot) -> Decision:
 def _play(tick: int, controller: Controller, vehicles: "list[_Vehicle]") -> None:
     if tick == _BEGIN:
         for name, (_, goal) in _TRIPS.items():
-            controller.submit(Task(name, (Stop(goal),), "" if name == "2" else name), tick * _TICK)
+            controller.submit(
+                Task(name, (Stop(goal, 1.0),), "" if name == "2" else name), tick * _TICK
+            )
     elif tick == _REBOOT:
         vehicles[0] = _Vehicle(vehicles[0].x, vehicles[0].y, boot=2)
     elif tick == _CLOSE:

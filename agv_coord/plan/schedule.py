@@ -9,6 +9,7 @@ from agv_coord.kernels import kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.routes import free_travel
 from agv_coord.plan import change, order, snapshot
+from agv_coord.plan.change import undo
 from agv_coord.plan.replan import ONLY_REST, WORK_FIRST, replan
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.state import ENTRY, STEP, State, empty_state, step_of
@@ -134,6 +135,16 @@ class Schedule:
         # Going round a lane that an operator has closed counts as waiting.
         usual = self.closed & self.floor.closed
         return time if usual == self.closed else self._free_travel(v, usual)[0]
+
+    def try_goal(self, v: int, goal: int, dwell: float, free: bool) -> float:
+        """When a new plan would reach a goal, or infinity. The schedule stays as it is."""
+        before = self.plans[v].copy()
+        self.aim(v, goal, dwell, free)
+        finish = float(self.plans[v]["finish"]) if self.replan([v]) else math.inf
+        _undo(self.state)
+        self.plans[v] = before
+        self._load_goals()
+        return finish
 
     def set_closed(self, lanes: frozenset[int]) -> None:
         """Bar the way into these lanes, and into no others. Plans are not changed here."""
@@ -299,6 +310,11 @@ class Schedule:
 
 def _ring_for(route: int) -> int:
     return 1 << (2 * route + _SPARE_STEPS).bit_length()
+
+
+@kernel
+def _undo(s: State) -> None:
+    undo(s)
 
 
 @kernel

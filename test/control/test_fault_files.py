@@ -59,3 +59,8 @@ def test_vehicles_in_the_wrong_frame_are_named_with_their_distance(play):
     for n, distance in (("1", 26), ("2", 25)):
         reason = summary["held"][f"{n}.1"]
         assert f"vehicle {n}" in reason and f"{distance} m from" in reason and "`offset`" in reason
+
+
+def test_a_task_passes_from_a_vehicle_that_is_shut_in_to_one_that_is_not(play):
+    run, _ = play("blocked_vehicle_gets_task")
+    assert run.task("new").vehicle == "2" and run.task("new").ended < 78

@@ -9,6 +9,7 @@ from agv_coord.control.fleet import SILENT_AFTER
 from agv_coord.control.tasks import loads_along
 from agv_coord.control.work import urgency
 from agv_coord.control.work.charging import Charging
+from agv_coord.control.work.forecast import Forecast
 from agv_coord.control.work.matching import Matcher, Offer, Pair
 from agv_coord.control.work.parts import Work
 from agv_coord.control.work.progress import Progress
@@ -18,6 +19,8 @@ _SOON = 30.0  # s within which a vehicle counts as about to finish
 _DOUBT = 2.0  # s added to that, since a free vehicle is surer
 _MOST_BUSY = 24  # busy vehicles that one round looks at, for finishing and for swaps each
 _SWAP_GAIN = 4.0  # s that a task must gain to change its vehicle
+_HELD_UP = 20.0  # s that it must gain by the schedule, where its vehicle is only late
+_MOST_TRIALS, _RECHECK = 3, 20.0  # other vehicles that are planned on trial, and s until the next
 _FORGIVEN = 60.0  # s after which a vehicle is as good as any for a task that it had to give back
 
 
@@ -33,8 +36,10 @@ class Assignment:
         settings = work.settings
         self._matched = settings.assignment == "matched"
         self._passed_over = settings.passed_over if self._matched else 0.0
+        self._forecast = Forecast(work) if self._matched else None
+        self._rechecked: dict[int, float] = {}  # when each vehicle's delay was last looked into
         self._given_back: dict[str, dict[int, float]] = {}  # by which vehicles, and when
-        self.reserved = False  # whether a task is kept for a vehicle that is about to finish
+        self.reserved = False  # whether a free vehicle may get a task when only time has passed
         self.too_long: set[str] = set()  # tasks for which free vehicles lacked the charge
 
     def idle(self, now: float) -> list[int]:
@@ -57,7 +62,9 @@ class Assignment:
         self._charging.short -= set(idle)
         if not (idle and self._is_any_open()):
             return False
-        free, matcher = [self._offer(v) for v in idle], self._matcher()
+        if self._forecast:
+            self._forecast.renew(now)
+        free, matcher = [self._offer(v) for v in idle], self._matcher(self._forecast)
         matcher.most = most
         own = {o.vehicle: record for o in free if (record := self._own_task(o, matcher))}
         pairs = self._share_out(free, own, matcher, now)
@@ -67,12 +74,14 @@ class Assignment:
         pairs += self._second_tries(free, pairs, matcher)
         taken = {offer.vehicle for offer, _ in pairs}
         spare = [offer for offer in free if offer.vehicle not in taken]
-        self.reserved = bool(spare) and any(offer.delay for offer, _ in pairs)
+        self.reserved = bool(spare) and (matcher.deferred or bool(pairs and self._matched))
         self.too_long = matcher.too_long
         ready = [pair for pair in pairs if not pair[0].delay]
         if more := len(ready) >= most and len(free) > most:
             ready = sorted(ready, key=lambda pair: self._queue.ticket(pair[1]))[:most]
         more |= not self._commit(ready if more else self._swap(ready, spare), now)
+        if spare and self._matched and not ready:
+            self._relieve(spare, now)
         self._charging.short |= matcher.short - self._active.keys()
         return more
 
@@ -105,8 +114,8 @@ class Assignment:
         tasks = self._open
         return bool(self._queue.waiting) or not all(r.task.vehicle for r in tasks.values())
 
-    def _matcher(self) -> Matcher:
-        matcher = Matcher(self._work)
+    def _matcher(self, forecast: Forecast | None = None) -> Matcher:
+        matcher = Matcher(self._work, forecast)
         matcher.barred = dict(self._given_back)
         return matcher
 
@@ -156,6 +165,9 @@ class Assignment:
         offers = [o for o in free if o.vehicle not in own or rank(own[o.vehicle]) > first]
         busy = self._finishing(now) if self._matched else []
         while True:
+            if self._forecast:
+                self._forecast.renew(now)
+                self._forecast.weigh(waiting, pressed)
             pairs = matcher.match(offers + busy, urgency.tiers(waiting, pressed, self._passed_over))
             out = {o for o, s in pairs if o.vehicle in own and rank(own[o.vehicle]) < rank(s)}
             if not out:
@@ -196,8 +208,31 @@ class Assignment:
         if not (under_way := self._under_way([offer for offer, _ in shared] + spare)):
             return pairs
         gains = [0.01] * len(shared) + [_SWAP_GAIN] * len(under_way)
-        traded = self._matcher().exchange(shared + under_way, spare, gains)
+        traded = self._matcher(self._forecast).exchange(shared + under_way, spare, gains)
         return [pair for pair in pairs if pair[1].task.vehicle] + traded
+
+    def _relieve(self, spare: list[Offer], now: float) -> None:
+        """Pass on a task whose vehicle is held up, if the schedule gets another there sooner."""
+        goals = self._goals
+        self._rechecked = {v: at for v, at in self._rechecked.items() if now < at + _RECHECK}
+        planned = goals.done_at()
+        late = np.flatnonzero((planned < math.inf) & (planned > goals.expected + _HELD_UP))
+        due = (v for v in late.tolist() if v in self._active and v not in self._rechecked)
+        if (v := next(filter(self._may_trade, due), None)) is None:
+            return
+        self._rechecked[v], self.reserved = now, True
+        record, vertex = self._task_of(v), int(goals.vertex[v])
+        spare = [o for o in spare if o.vehicle not in self._active and goals.can_aim(o.vehicle)]
+        times = self._matcher().times(spare, [record])[:, 0]
+        limit = planned[v] - record.stop.dwell - _HELD_UP
+        for i in np.argsort(times, kind="stable")[:_MOST_TRIALS].tolist():
+            w = spare[i].vehicle
+            if now + times[i] < limit and goals.could_arrive(
+                w, vertex, record.stop.dwell, limit, now
+            ):
+                self._given_back.setdefault(record.task.id, {})[v] = now
+                self._commit([(spare[i], record)], now)
+                return
 
     def _under_way(self, near: list[Offer]) -> list[Pair]:
         """Those whose tasks could still go to another, with the nearest tasks first."""
@@ -218,7 +253,7 @@ class Assignment:
         return self._open[self._active[v]]
 
     def _commit(self, pairs: list[Pair], now: float) -> bool:
-        """Tells whether all began. One may have booked the room that another needs."""
+        """Tells whether that settles the round. A pair that cannot begin makes way for others."""
         wanted = {record.task.id: offer.vehicle for offer, record in pairs}
         for v, task_id in list(self._active.items()):
             if wanted.get(task_id, v) != v:
@@ -227,5 +262,10 @@ class Assignment:
             (offer.vehicle, record) for offer, record in pairs if offer.vehicle not in self._active
         ]
         new.sort(key=lambda pair: self._queue.ticket(pair[1]))
-        begun = [self._progress.assign(v, record.task.id, now) for v, record in new]
-        return all(begun) or not any(begun)
+        settled = True
+        for v, record in new:
+            if not self._progress.assign(v, record.task.id, now):
+                tried = self._given_back.setdefault(record.task.id, {})
+                settled &= v in tried
+                tried.setdefault(v, now)
+        return settled

@@ -39,6 +39,12 @@ class Goals:
         self._note(v, vertex)
         return self._schedule.aim(v, goal, dwell, self._free or free) + dwell
 
+    def could_arrive(self, v: int, vertex: int, dwell: float, by: float, now: float) -> bool:
+        """Whether the schedule as it stands would get a vehicle to a vertex by some time."""
+        goal = self._floor.cell_of(v, vertex, self._fleet.loaded[v])
+        self._schedule.set_clock(now)
+        return self._schedule.try_goal(v, goal, dwell, self._free) < by
+
     def clear(self, v: int) -> None:
         self._note(v, -1)
         self._schedule.aim(v, -1)

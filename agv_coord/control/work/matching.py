@@ -1,4 +1,4 @@
-"""Matches vehicles and tasks as a whole, by the time that each needs to get to each."""
+"""Matches vehicles and tasks as a whole, by the time that each would drive empty or queue."""
 
 import math
 from collections import defaultdict
@@ -9,12 +9,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from agv_coord.control.tasks import DROP, PICK, Task
+from agv_coord.control.work.forecast import Forecast
 from agv_coord.control.work.parts import Work
 from agv_coord.control.work.stages import Record
 
 _NEVER = 1e9  # s; the solver takes no infinite costs
 _NEAREST = 12  # places, by straight line, that are timed for each vehicle when very many wait
 _FEW = 100  # places that are all timed
+_NO_QUEUE = 3.0  # s of queueing that do not count
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,16 @@ Pair = tuple[Offer, Record]
 class Matcher:
     """One round of matching. It notes why vehicles and tasks did not suit each other."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, forecast: Forecast | None = None) -> None:
+        """With no `forecast`, queues are not looked at."""
+        self._forecast = forecast
         self._floor, self._travel, self._energy = work.floor, work.travel, work.energy
         self._closed, self._blocks = work.goals.closed, work.blocks
         self.most = len(work.fleet)  # pairs with free vehicles, after which a match ends
         self.barred: dict[str, Iterable[int]] = {}  # the vehicles that may not have a task
         self.short: set[int] = set()  # vehicles that lacked the charge for some task
         self.too_long: set[str] = set()  # and those tasks
+        self.deferred = False  # whether a task was left for later, since its place is booked
 
     def match(self, offers: Sequence[Offer], tiers: Iterable[list[Record]]) -> list[Pair]:
         """Serve tier after tier, until no vehicle that is free now is left."""
@@ -48,7 +53,7 @@ class Matcher:
         for tier in tiers:
             while tier and not self._is_done(left, pairs):
                 near, tier = self._split(left, tier)
-                found = [(left[i], near[j]) for i, j in _solve(self.times(left, near))]
+                found = [(left[i], near[j]) for i, j in self._pair_off(left, near)]
                 taken = {offer.vehicle for offer, _ in found}
                 pairs, left = pairs + found, [each for each in left if each.vehicle not in taken]
             if self._is_done(left, pairs):
@@ -60,7 +65,10 @@ class Matcher:
         offers, records = [offer for offer, _ in pairs] + spare, [record for _, record in pairs]
         times = self.times(offers, records)
         own = np.arange(len(pairs))
-        times[own, own] = np.minimum(times[own, own], _NEVER / 1e3) - gains
+        staying = np.minimum(times[own, own], _NEVER / 1e3) - gains
+        if self._forecast:  # to join a queue sooner gains nothing, and loses a place in it
+            times[self._forecast.waits(records, times) > _NO_QUEUE] = math.inf
+        times[own, own] = staying
         return [(offers[i], records[j]) for i, j in _solve(times)]
 
     def times(self, offers: Sequence[Offer], records: Sequence[Record]) -> np.ndarray:
@@ -91,6 +99,29 @@ class Matcher:
             self.too_long.add(task.id)
             return False
         return True
+
+    def _pair_off(self, offers: list[Offer], records: list[Record]) -> list[tuple[int, int]]:
+        """Each pair lengthens queues, so those that were counting on them are matched again."""
+        times, forecast = self.times(offers, records), self._forecast
+        pairs: list[tuple[int, int]] = []
+        if not forecast:
+            return _solve(times)
+        bonus, free = forecast.bonus(records), {i for i, o in enumerate(offers) if not o.delay}
+        while free:
+            waits = forecast.waits(records, times)
+            self.deferred |= bool(np.isinf(waits).any())
+            found = _solve(times + waits - bonus)
+            before = len(pairs)
+            for i, j in sorted(found, key=times.__getitem__):
+                now = forecast.waits(records[j : j + 1], times[i : i + 1, j : j + 1])[0, 0]
+                if now <= waits[i, j] + _NO_QUEUE:
+                    forecast.add(records[j], times[i, j])
+                    times[i], times[:, j] = math.inf, math.inf
+                    free.discard(i)
+                    pairs.append((i, j))
+            if len(pairs) - before == len(found):
+                break
+        return sorted(pairs)
 
     def _may_charge(self, offer: Offer, need: float, task: Task) -> bool:
         lasts = self._energy.lasts_with_charges
