@@ -16,7 +16,8 @@ from collections.abc import Callable
 import numpy as np
 
 from agv_coord.plan.background import Background
-from agv_coord.sim.engine import TICK, Simulation, warm_up
+from agv_coord.rehearsal import warm_up, warm_up_crowd
+from agv_coord.sim.engine import TICK, Simulation
 from agv_coord.sim.generate import standard_scenario
 from agv_coord.sim.script.operator import LocalConsole
 
@@ -106,6 +107,7 @@ def main() -> None:
     parser.add_argument("--vehicles", type=int, default=500)
     size, clock = parser.parse_args().vehicles, Clock()
     warm_up()
+    warm_up_crowd()
     for name, case in CASES.items():
         ticks, grants = measure(size, case, clock)
         print(

@@ -10,10 +10,10 @@ from agv_coord.control.devices import Devices, Need
 from agv_coord.control.unscheduled.supervisor import Supervisor
 from agv_coord.grants.book import GATE_SHUT, IN_DOUBT
 from agv_coord.grants.ledger import Ledger
-from agv_coord.grants.stretch import RIDE, Pose, locate, points_of
 from agv_coord.kernels import kernel, record
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import State, step_of
+from agv_coord.protocol.stretch import RIDE, Pose, locate, points_of
 
 _PASSAGE = record(vehicle="i4", move="i4", depart="f8")  # granted already: since ever
 

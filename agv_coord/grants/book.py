@@ -21,7 +21,7 @@ PAUSED, IN_DOUBT, CROWDED, GATE_SHUT, WAY_CLOSED, REMOVED = (1 << bit for bit in
 # What `extend` answers.
 GRANTED, UNSETTLED, HALTED, GAP, OUTLINE, CLOSED, TAKEN, SHUT, FULL = range(9)
 NOBODY, ANYONE = -1, -2
-NO_WAY, LOST_WAY = -1, -2  # of a segment beside the lanes, and of one that this map does not have
+LOST_WAY = -2  # of a segment that this map does not have, so always closed. Way -1 never is
 _EMPTY, _LOADED = int(Cargo.EMPTY), int(Cargo.LOADED)
 
 ACCOUNT = record(
@@ -56,6 +56,7 @@ ACCOUNT = record(
     outline="i4",
     promised="?",  # it has changed in a way that must be stored before it is sent
     progressed="?",  # it has only shrunk
+    passing="?",  # it seems to be driving through a gate that is no longer ready
     news="?",  # its authority has changed since it went out
 )
 SEGMENT = record(way="i4", move="i4", gate="i4", ride="?")  # from one point to the next
@@ -299,7 +300,7 @@ def review(b: Book, v: int) -> bool:
     a = b.accounts[v]
     segments = b.segments[v, : 0 if a.recalled else a.reserved - a.point]
     sent, driven = a.last - a.point, a.reached - a.point
-    closed = closed_later = shut = False
+    closed = closed_later = shut = a.passing = False
     for i in range(len(segments)):
         if i >= driven + a.under_way and b.closed[segments[i].way]:
             closed, closed_later = closed or i < sent, True
@@ -308,7 +309,7 @@ def review(b: Book, v: int) -> bool:
             through = False
             for begun in segments[: driven + 1]:
                 through |= begun.gate == segments[i].gate and a.moving and not a.halts
-            shut |= not through
+            shut, a.passing = shut or not through, True
     if closed_later:
         recall(b, v, False)
     halt(b, v, WAY_CLOSED, closed and not a.recalled)
@@ -347,6 +348,7 @@ def distrust(b: Book, v: int) -> None:
 def authority(a: Record) -> tuple[bool, int, int]:
     """Whether one may go out, its first point, and how many it has. It must be stored first."""
     may = not a.promised and (a.state >= CHECKING_IN or a.halts & REMOVED != 0)
+    may &= a.halts != 0 or not a.passing  # if it has stopped meanwhile, one would set it off again
     return (may, 1, 0) if a.recalled else (may, a.point + 1, a.last - a.point)
 
 

@@ -10,11 +10,11 @@ from agv_coord.grants import book, moves, reports, rows
 from agv_coord.grants.book import CLAIM, CROWDED, GRANTED, IN_DOUBT, PLACED, SEGMENT, TAKEN
 from agv_coord.grants.doubt import Doubt
 from agv_coord.grants.places import Holder, Places, as_claims
-from agv_coord.grants.stretch import NO_POINTS, ROUNDING, Pose, line_through, locate
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import project
 from agv_coord.lanes.ragged import ranges
+from agv_coord.protocol.stretch import NO_POINTS, ROUNDING, Pose, line_through, locate, other_cabins
 from agv_coord.protocol.vehicles import HEAD, POINT
 
 
@@ -251,7 +251,9 @@ class Ledger:
         """Tells whether it is seen in a new place."""
         a, track, (origin, points) = self.accounts[v], self.tracks[v], self.outstanding(v)
         line, on_grant = line_through(origin, points), locate(track, origin, points) >= 0
-        carried = any(locate(track, c, NO_POINTS) == 0 for c in self.places.cabins(origin))
+        carried = any(
+            locate(track, c, NO_POINTS) == 0 for c in other_cabins(self.floor.lane_map, origin)
+        )
         carried, on_grant = carried and not on_grant, on_grant or carried
         # Past the end of a grant that it says it is still driving, it cannot have rolled.
         beyond = math.dist(line[-1], (track["x"], track["y"]))
@@ -310,7 +312,9 @@ class Ledger:
 
     def _set_line(self, v: int, origin: Pose, points: np.ndarray) -> None:
         track, self.grants.points[v, : len(points)] = self.tracks[v], points
-        shifts = (math.dist(origin[:2], cabin[:2]) for cabin in self.places.cabins(origin))
+        shifts = (
+            math.dist(origin[:2], cabin[:2]) for cabin in other_cabins(self.floor.lane_map, origin)
+        )
         track["origin"], track["cabin"] = origin, max(shifts, default=-1.0)
         reports.measure(track, points)
 
@@ -341,7 +345,7 @@ class Ledger:
             return
         own = isinstance(holder, int) and drives[holder]
         for area in places.areas(holder):
-            near = np.flatnonzero(places.near_area(area) & (drives | own)).tolist()
+            near = np.flatnonzero(places.near(area) & (drives | own)).tolist()
             for w in [*near, *(places.obstacles if own else ())]:
                 if w != holder and not all(area.clears(other) for other in places.areas(w)):
                     self._call_back(w)

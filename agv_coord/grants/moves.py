@@ -13,10 +13,10 @@ import numpy as np
 from agv_coord.grants import book
 from agv_coord.grants.book import GAP, GRANTED, Book
 from agv_coord.grants.reports import SILENT_AFTER, measure, new_tracks
-from agv_coord.grants.stretch import BACKWARD, LEFT, RIDE, RIGHT, write_move
 from agv_coord.kernels import Record, inner, kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.network import Network
+from agv_coord.protocol.stretch import BACKWARD, LEFT, RIDE, RIGHT, write_move
 from agv_coord.protocol.vehicles import POINT
 
 _SHARPEST = math.cos(0.75 * math.pi)  # of the angle by which one authority may bend

@@ -6,16 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.grants.apart import Drive, moves_away
-from agv_coord.grants.book import CLAIM, CROWDED, IN_DOUBT, LOST_WAY, NO_WAY, PLACED, SEGMENT
+from agv_coord.grants.book import CLAIM, CROWDED, IN_DOUBT, LOST_WAY, PLACED, SEGMENT
 from agv_coord.grants.moves import Grants, claim_cell
 from agv_coord.grants.reports import rear
-from agv_coord.grants.stretch import FREE, NO_POINTS, RIDE, ROUNDING, Pose, line_through
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import CORNER
-from agv_coord.lanes.layers.gates import CABIN
-from agv_coord.lanes.ragged import ranges
+from agv_coord.protocol.stretch import RIDE, ROUNDING, Pose, Stretch
 
 Holder = int | str  # a vehicle's number, or an obstacle's name
 _MOST_SIGHTINGS = 8
@@ -44,11 +41,11 @@ class Places:
             heading = Pose(x, y, heading, 0).after(row[:1]).heading
         return Pose(x, y, heading, int(level)), row[: a["reserved"] - a["point"]].copy()
 
-    def drive(self, v: int, points: np.ndarray | None = None) -> Drive:
+    def drive(self, v: int, points: np.ndarray | None = None) -> Stretch:
         """Its grant, or other points from where that begins."""
         origin, held = self.outstanding(v)
         loaded = bool(self._accounts[v]["loaded"])
-        return Drive(self.floor, v, loaded, origin, held if points is None else points)
+        return Stretch(self.floor, v, loaded, origin, held if points is None else points)
 
     def areas(self, holder: Holder) -> list[Area]:
         """All that it may occupy. The first of a vehicle is that of its grant."""
@@ -65,21 +62,20 @@ class Places:
             self._areas[holder] = key, [self.drive(holder).area(), *seen]
         return self._areas[holder][1]
 
-    def near(self, xy: np.ndarray, within: float) -> np.ndarray:
-        """Which vehicles may be so close to a point."""
-        origins, room = self._tracks["origin"], self._tracks["extent"] + self.floor.reach + within
-        found = np.hypot(origins[:, 0] - xy[0], origins[:, 1] - xy[1]) <= 1.05 * room
+    def near(self, area: Area) -> np.ndarray:
+        """Which vehicles may come too close to an area."""
+        (x, y), origins = area.line[0], self._tracks["origin"]
+        room = np.hypot(*(area.line - (x, y)).T).max() + area.body.reach + self.floor.reach
+        found = np.hypot(origins[:, 0] - x, origins[:, 1] - y) <= 1.05 * (
+            room + self._tracks["extent"]
+        )
         found[list(self.sightings)] = True
         return found & (self._accounts["state"] == PLACED)
 
-    def near_area(self, area: Area) -> np.ndarray:
-        low, high = area.line.min(axis=0), area.line.max(axis=0)
-        return self.near((low + high) / 2, math.dist(low, high) / 2 + area.body.reach)
-
-    def in_the_way(self, drive: Drive) -> Holder | None:
+    def in_the_way(self, drive: Stretch) -> Holder | None:
         """Somebody that a drive comes too close to, unless it only moves away while that stands."""
         swept = drive.area()
-        near: list[Holder] = [*np.flatnonzero(self.near_area(swept)).tolist(), *self.obstacles]
+        near: list[Holder] = [*np.flatnonzero(self.near(swept)).tolist(), *self.obstacles]
         for holder in near:
             close = [a for a in self.areas(holder) if holder != drive.v and not swept.clears(a)]
             if close and isinstance(holder, int):
@@ -88,9 +84,9 @@ class Places:
                 if a["recalled"] or (a["point"] < a["reserved"] and not stands):
                     return holder
                 # On its path but short of its end, one that stands must not be driven towards.
-                body = self.drive(holder, NO_POINTS)._replace(origin=Pose.of(track)).area()
+                body = self.drive(holder).standing(Pose.of(track)).area()
                 close += [body] if a["point"] < a["reserved"] and not swept.clears(body) else []
-            if not all(moves_away(drive, area) for area in close):
+            if close and not drive.moves_away(close):
                 return holder
         return None
 
@@ -121,18 +117,6 @@ class Places:
         near = self.floor.cells_near(v, pose.xy, within, pose.level, heading, loaded, askew)
         return near[0] if near else -1
 
-    def cabins(self, pose: Pose) -> list[Pose]:
-        """Where it would be on each other level, if it stands in a lift."""
-        lane_map = self.floor.lane_map
-        for lift in lane_map.lifts:
-            vertices = [lane_map.vertices[cabin] for cabin in lift.cabins]
-            cabins = [Pose(c.x, c.y, math.nan, lane_map.levels.index(c.level)) for c in vertices]
-            for here in cabins:
-                if here.level == pose.level and math.dist(here[:2], pose[:2]) < CABIN:
-                    dx, dy = pose.xy - here.xy
-                    return [c._replace(x=c.x + dx, y=c.y + dy) for c in cabins if c is not here]
-        return []
-
     def spots(self, areas: Iterable[Area], groups: bool = True) -> np.ndarray:
         floor, found = self.floor, [np.zeros(0, int)]
         for area in areas:
@@ -141,49 +125,32 @@ class Places:
             found += [np.array(floor.groups_at(area), int)] if groups else []
         return np.unique(np.concatenate(found))
 
-    def claims(self, drive: Drive, point: int, cell: int) -> np.ndarray:
+    def claims(self, drive: Stretch, point: int, cell: int) -> np.ndarray:
         """Those of a drive from a point, and of staying at its end: on a cell, or else at -1."""
         end = point + len(drive.points)
         if cell >= 0:  # just outside a group, it is no more in it than one that passes
             out, spots = self.grants.claims, len(self.grants.book.taken)
             rest = out[: claim_cell(self.floor.net, spots, cell, end, out)].copy()
         else:
-            stays = drive._replace(origin=drive.origin.after(drive.points), points=NO_POINTS)
+            stays = drive.standing(drive.origin.after(drive.points))
             rest = as_claims(self.spots([stays.area()]), end, 1)
         if not len(drive.points):
             return rest
         return np.concatenate([as_claims(self.spots([drive.area()]), end, 0), rest], dtype=CLAIM)
 
-    def segments(self, drive: Drive, claims: np.ndarray, stored: bool) -> np.ndarray:
+    def segments(self, drive: Stretch, claims: np.ndarray, stored: bool) -> np.ndarray:
         """Find the ways and gates of points by where they lie, and write the gates into them."""
-        floor, points, allowed = self.floor, drive.points, self._tracks[drive.v]["allowed"]
-        moves = claims["spot"] - floor.spot_count
-        moves = floor.moves[moves[(moves >= 0) & (moves < len(floor.moves))]]
-        moves = moves[floor.cells["layer"][moves["source"]] == self._accounts[drive.v]["outline"]]
-        index = ranges(moves["first_point"] + 1, moves["end_point"])[1]
-        ways, line = floor.net.waypoints[index], line_through(drive.origin, points) @ (1, 1j)
-        a, b = floor.net.points[index - 1] @ (1, 1j), floor.net.points[index] @ (1, 1j)
-        turned = np.exp(-1j * np.angle(b - a))
+        floor, points, moves = self.floor, drive.points, claims["spot"] - self.floor.spot_count
+        moves = moves[(moves >= 0) & (moves < len(floor.moves))]
+        own = (
+            floor.cells["layer"][floor.moves["source"][moves]] == self._accounts[drive.v]["outline"]
+        )
         segments = np.zeros(len(points), SEGMENT)
-        segments["way"], segments["move"], segments["ride"] = NO_WAY, -1, points["drive"] == RIDE
-        for i, (point, segment) in enumerate(zip(points, segments, strict=True)):
-            # In the frame of each way, which runs from 0 along the real axis.
-            p, q, length = (line[i] - a) * turned, (line[i + 1] - a) * turned, np.abs(b - a)
-            alike = (ways["drive"] == point["drive"]) | (ways["drive"] < RIDE) * (
-                point["drive"] == FREE
-            )
-            fits, short = alike & (ways["level"] == point["level"]), abs(line[i + 1] - line[i])
-            if segment["ride"] or short <= ROUNDING:
-                fits &= stored & (np.abs(q - length) <= ROUNDING)
-            else:
-                fits &= np.minimum(q.real, length) - np.maximum(p.real, 0) > ROUNDING / 2
-                fits &= (q.real - p.real > 0.7 * short) & (np.abs(q.imag) <= allowed)
-                fits &= np.abs(q.imag) <= np.abs(q.imag[fits]).min(initial=0.0 + allowed) + ROUNDING
-            point["gate"] = segment["gate"] = point["gate"] or ways["gate"][fits].max(initial=0)
-            if (begins := fits & (p.real <= allowed)).any():
-                segment["way"] = index[begins][p.real[begins].argmax()]
-            elif stored and not fits.any() and (segment["ride"] or short > allowed):
-                segment["way"] = LOST_WAY
+        for i, (way, gate, lost) in enumerate(
+            drive.ways(moves[own], self._tracks[drive.v]["allowed"])
+        ):
+            gate = points[i]["gate"] = points[i]["gate"] or gate
+            segments[i] = LOST_WAY if lost and stored else way, -1, gate, points[i]["drive"] == RIDE
         return segments
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from agv_coord.grants import book
 from agv_coord.grants.book import IN_DOUBT, PLACED, Book
-from agv_coord.grants.stretch import RIDE, find, pose_after
 from agv_coord.kernels import Record, inner, kernel, record
 from agv_coord.lanes.geometry import angle_between, to_segment
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.stretch import RIDE, find, pose_after
 
 SILENT_AFTER = 2.0  # s without a report
 STANDING = 0.02  # m/s

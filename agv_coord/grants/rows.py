@@ -9,10 +9,10 @@ from agv_coord.grants.book import ACCOUNT
 from agv_coord.grants.doubt import Doubt
 from agv_coord.grants.places import Places, Sightings
 from agv_coord.grants.reports import accept_pose
-from agv_coord.grants.stretch import Pose, line_through
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.body import Body
 from agv_coord.lanes.floor import Floor
+from agv_coord.protocol.stretch import Pose, line_through
 from agv_coord.protocol.vehicles import POINT
 
 Row = dict[str, Any]

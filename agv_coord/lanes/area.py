@@ -7,10 +7,13 @@ import numpy as np
 
 from agv_coord.kernels import Record, inner, kernel
 from agv_coord.lanes.body import LEG, Body
-from agv_coord.lanes.geometry import CORNER, wrap
+from agv_coord.lanes.geometry import CORNER, project, wrap
+from agv_coord.lanes.ragged import spread
 from agv_coord.lanes.vehicle import Drive
 
 TOUCH = 1e-6  # m; bodies exactly the margin apart do not exclude each other
+_SAMPLE = 0.05  # m between the poses at which a drive is seen to move away
+_NEARER = 0.005  # m by which a distance may dip meanwhile, for rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,23 @@ class Area:
     def clears(self, other: "Area") -> bool:
         """Whether the two keep the mean of their margins."""
         return self._least(other, -TOUCH, -TOUCH) >= -TOUCH
+
+    def moves_away(self, poses: np.ndarray, other: "Area") -> bool:
+        """Whether the body never comes nearer to another area, on the poses that made this one."""
+        at, heading = poses[:, 0] + 1j * poses[:, 1], np.nan_to_num(poses[:, 2])
+        turn, step = np.diff(heading) * bool(self.body.outline), np.diff(at)
+        # Each leg is a turn and then a drive.
+        ways = np.column_stack([np.abs(turn) * self.body.reach, np.abs(step)]).ravel()
+        counts = (ways / _SAMPLE).astype(int) + 2
+        part, nth = spread(counts)
+        leg, share = part // 2, nth / (counts[part] - 1)
+        samples = np.zeros(len(leg), LEG)
+        samples["a"] = samples["b"] = at[leg] + step[leg] * share * (part % 2)
+        samples["heading"] = heading[leg] + turn[leg] * np.maximum(share, part % 2)
+        samples["level"] = self.levels[leg + 1]
+        sweeps = self.body.sweeps(samples)[0].reshape(len(leg), -1)
+        theirs, margin = (other.sweeps, other.body.corners), (self.margin + other.margin) / 2
+        return _moves_away(sweeps, self.body.corners, *theirs, other.line, float(margin))
 
     def touches(
         self, sweeps: np.ndarray, corners: np.ndarray, first: np.ndarray, end: np.ndarray
@@ -186,6 +206,26 @@ def least_air(
 @inner
 def too_close(a: np.ndarray, ours: np.ndarray, b: np.ndarray, theirs: np.ndarray) -> bool:
     return least_air(a, ours, b, theirs, -TOUCH, -TOUCH) < -TOUCH
+
+
+@kernel
+def _moves_away(
+    samples: np.ndarray,
+    ours: np.ndarray,
+    b: np.ndarray,
+    theirs: np.ndarray,
+    line: np.ndarray,
+    margin: float,
+) -> bool:
+    most_air = most_distance = -math.inf
+    for a in samples:
+        air = least_air(a, ours, b, theirs, -math.inf, 0.0) + margin
+        # Outlines that overlap have no measure of air, so their middles are compared.
+        distance = project(line, a[0].a.real, a[0].a.imag)[0] if air <= 0 else -math.inf
+        if air < most_air - _NEARER or -math.inf < distance < most_distance - _NEARER:
+            return False
+        most_air, most_distance = max(most_air, air), max(most_distance, distance)
+    return True
 
 
 @kernel

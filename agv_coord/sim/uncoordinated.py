@@ -7,9 +7,9 @@ import numpy as np
 
 from agv_coord.decide.conflicts import predict, scope
 from agv_coord.decide.settings import Settings
-from agv_coord.grants.stretch import points_of
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.snapshot import Snapshot
+from agv_coord.protocol.stretch import points_of
 from agv_coord.protocol.vehicles import Authorities, Authority
 from agv_coord.sim.engine import TICK, opening
 from agv_coord.sim.scenario import Scenario

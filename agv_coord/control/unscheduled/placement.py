@@ -2,14 +2,18 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from agv_coord.control.unscheduled.vehicle import Unscheduled
 from agv_coord.grants.moves import turns_back
-from agv_coord.grants.stretch import (
+from agv_coord.lanes.area import poses_along
+from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.geometry import CORNER, project, wrap
+from agv_coord.lanes.graph import Facing
+from agv_coord.protocol.stretch import (
     BACKWARD,
     FORWARD,
     FREE,
@@ -22,10 +26,6 @@ from agv_coord.grants.stretch import (
     locate,
     points_of,
 )
-from agv_coord.lanes.area import poses_along
-from agv_coord.lanes.floor import Floor
-from agv_coord.lanes.geometry import CORNER, project, wrap
-from agv_coord.lanes.graph import Facing
 from agv_coord.protocol.vehicles import POINT
 
 _MOST_TRIES = 200
@@ -45,14 +45,17 @@ def length_of(origin: Pose, points: np.ndarray) -> float:
 
 
 def ways_on(
-    floor: Floor, vehicle: Unscheduled, within: float, usable: Callable[[Way], bool]
-) -> Iterator[Way]:
-    """Drives along the lanes, the shortest first. One that is not `usable` is not continued."""
+    floor: Floor, vehicle: Unscheduled, within: float, dead: Container[tuple[int, ...]] = ()
+) -> Iterator[Way | None]:
+    """Drives along the lanes, the shortest first, with None for each step that finds none.
+
+    One whose moves the caller has put into `dead` is not continued.
+    """
     # An outline that has strayed might do so again and again on a way that is too short to aim.
     strayed = vehicle.track["askew"] < math.inf and vehicle.alarm_until > -math.inf
     too_short = []
-    for way in _ways(floor, vehicle, within, usable, False):
-        if strayed and _is_too_short_to_aim(vehicle, way):
+    for way in _ways(floor, vehicle, within, dead, False):
+        if way and strayed and _is_too_short_to_aim(vehicle, way):
             too_short.append(way)
         else:
             yield way
@@ -60,7 +63,7 @@ def ways_on(
     oriented = floor.layers[floor.layer_of(vehicle.v)].kind.oriented
     if oriented and vehicle.spec.spin and vehicle.track["askew"] == math.inf:
         # A round vehicle may report any heading, so that is no reason to leave it standing.
-        yield from _ways(floor, vehicle, within, usable, True)
+        yield from _ways(floor, vehicle, within, dead, True)
 
 
 def _is_too_short_to_aim(vehicle: Unscheduled, way: Way) -> bool:
@@ -72,8 +75,8 @@ def _is_too_short_to_aim(vehicle: Unscheduled, way: Way) -> bool:
 
 
 def _ways(
-    floor: Floor, vehicle: Unscheduled, within: float, usable: Callable[[Way], bool], spins: bool
-) -> Iterator[Way]:
+    floor: Floor, vehicle: Unscheduled, within: float, dead: Container[tuple[int, ...]], spins: bool
+) -> Iterator[Way | None]:
     """If it `spins`, it may first turn on the spot wherever it stands."""
     moves, v = floor.moves, vehicle.v
     queue: list[tuple[float, tuple[int, ...], np.ndarray]] = []
@@ -93,10 +96,9 @@ def _ways(
             return
         _, path, points = heapq.heappop(queue)
         cell, joined = int(moves[path[-1]]["target"]), _joined(floor, vehicle, points, spins)
-        if joined is not None:
-            if not usable(way := Way(path, joined, cell)):
-                continue
-            yield way
+        yield None if joined is None else Way(path, joined, cell)
+        if path in dead:
+            continue
         seen = moves["target"][list(path)]
         for m in range(*floor.cells[["first_move", "end_move"]][cell].tolist()):
             onward = moves[m]["target"] not in seen and not turns_back(floor.net, path[-1], m)

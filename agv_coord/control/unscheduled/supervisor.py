@@ -6,8 +6,8 @@ everyone plans round it. Once it stands clear on a cell, it enters the schedule 
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from agv_coord.control.unscheduled.placement import Way, length_of, way_to_neare
 from agv_coord.control.unscheduled.vehicle import Unscheduled
 from agv_coord.grants.book import CHECKING_IN, SHUT
 from agv_coord.grants.ledger import Refusal
-from agv_coord.grants.stretch import NO_POINTS, RIDE, ROUNDING
 from agv_coord.lanes.area import Area
 from agv_coord.plan.ladder import STUCK_AFTER
 from agv_coord.plan.schedule import Schedule
+from agv_coord.protocol.stretch import NO_POINTS, RIDE, ROUNDING
 
 OFF_THE_LANES, NO_ROOM = "is off the lanes", "has no room to reach a stopping place"
 ASKEW = "faces a way that it cannot drive from there, and may not turn on the spot"
@@ -29,7 +29,7 @@ _JOIN = 0.5  # m from a lane within which a vehicle is led onto it
 _SETTLES_WITHIN = 5.0  # s for which others wait for a healthy vehicle rather than go round it
 _RETRY = 0.5  # s
 # What one tick does at most. The rest waits, standing, for the next.
-_STOPS, _FIRST_STOPS, _ENTRIES, _WAYS = 12, 48, 48, 8
+_EXITS, _STOPS, _FIRST_STOPS, _ENTRIES, _WAYS = 32, 8, 48, 48, 10
 
 
 class Supervisor:
@@ -42,8 +42,8 @@ class Supervisor:
         self.vehicles: dict[int, Unscheduled] = {}
         self.failed_gates: frozenset[int] = frozenset()
         self.unserved = False  # whether some vehicle may lack a plan, since the caller cleared this
+        self._now = -math.inf
         self._findings = np.zeros(len(fleet), np.int8)
-        self._ways_left = 0
         for v in np.flatnonzero(self._ledger.accounts["state"] >= CHECKING_IN).tolist():
             self._bar(self.take(v, -math.inf))
         for name in self._ledger.places.obstacles:
@@ -102,19 +102,20 @@ class Supervisor:
         Returns those that have entered the schedule or changed their layer, and the most seconds by
         which a vehicle is off its plan.
         """
-        ledger, fleet, s = self._ledger, self._fleet, self._schedule.state
+        ledger, fleet, s, self._now = self._ledger, self._fleet, self._schedule.state, now
         ledger.settle(_FIRST_STOPS if ledger.unplaced else _STOPS)
         flags, findings = (fleet.progress, fleet.parked), self._findings
         count, drift = known.review(ledger.grants, s.plans, s.steps, flags, now, findings)
         self.unserved |= count > 0
-        for v in np.flatnonzero(findings > known.UNSERVED).tolist() if count else ():
+        most = len(fleet) if ledger.unplaced else _EXITS
+        for v in np.flatnonzero(findings > known.UNSERVED)[:most].tolist() if count else ():
             self.take(v, now).stalled = findings[v] == known.STALLED
             if findings[v] == known.STALLED:
                 ledger.recall(v)
         while ledger.alarmed:
             self._counts["alarms"] += self.take(ledger.alarmed.pop(), now).raise_alarm(now)
         changed = self.follow_outlines(now)
-        return (changed + self._move_on(now) if self.vehicles else changed), drift
+        return (changed + self._move_on(now) if self.vehicles or ledger.stopped else changed), drift
 
     def follow_outlines(self, now: float) -> list[int]:
         """Bring the plans in line with the spots that the ledger has had to take.
@@ -137,8 +138,12 @@ class Supervisor:
         return moved
 
     def _move_on(self, now: float) -> list[int]:
+        for v in self._ledger.stopped:
+            self.take(v, now).search = None
         for vehicle in self.vehicles.values():
             vehicle.follow(now)
+            if not vehicle.is_ready(now):
+                vehicle.search = None
         while self._ledger.stopped:
             v, rest = self._ledger.stopped.popitem()
             if self.vehicles[v].stalled:
@@ -148,11 +153,10 @@ class Supervisor:
         for vehicle in ready:
             if len(entered) < _ENTRIES and self._enter(vehicle, now):
                 entered.append(vehicle.v)
-        self._ways_left = 0 if self._ledger.unplaced else _WAYS
+        left = 0 if self._ledger.unplaced else _WAYS
         for vehicle in sorted(ready, key=lambda u: u.retry):
-            free = not (vehicle.acting or vehicle.account["halts"] or vehicle.v in entered)
-            if free and self._ways_left > 0 and now >= vehicle.retry:
-                self._lead_to_cell(vehicle, now)
+            stays = vehicle.acting or vehicle.account["halts"] or vehicle.v in entered
+            left -= 0 if stays or now < vehicle.retry else self._lead_to_cell(vehicle, left, now)
         for vehicle in self.vehicles.values():
             self._bar(vehicle)
         return entered
@@ -182,38 +186,44 @@ class Supervisor:
         progress["point"] = vehicle.account["point"]
         return True
 
-    def _lead_to_cell(self, vehicle: Unscheduled, now: float) -> None:
-        cell, floor = vehicle.account["cell"], self._floor
-        if cell >= 0 and self._ledger.is_free(vehicle.v, cell):
-            return  # plans that lead through it are about to be made anew
-        within, vehicle.wish, vehicle.problem = vehicle.track["allowed"] + _JOIN, NO_POINTS, ""
-        refused: set[tuple[int, ...]] = set()  # a longer way would be refused as well
+    def _lead_to_cell(self, vehicle: Unscheduled, most: int, now: float) -> int:
+        """Search on for at most so many steps, and count them."""
+        cell = vehicle.account["cell"]
+        if not most or (cell >= 0 and self._ledger.is_free(vehicle.v, cell)):
+            return 0  # plans that lead through it are about to be made anew
+        vehicle.search = vehicle.search or self._search(vehicle)
+        steps = len(list(islice(vehicle.search, most)))
+        if steps < most:
+            vehicle.search, vehicle.retry = None, now + _RETRY * (not len(vehicle.points))
+        return steps
 
-        def usable(way: Way) -> bool:
-            return way.moves[:-1] not in refused and self._is_usable(vehicle, way)
+    def _search(self, vehicle: Unscheduled) -> Iterator[None]:
+        """Propose ways to a cell until the ledger grants one. It pauses before each."""
+        floor, within = self._floor, vehicle.track["allowed"] + _JOIN
+        near, dead, any_way = vehicle.moves_near(within), set[tuple[int, ...]](), False
 
-        def last_resort() -> Iterable[Way]:
-            way = None if self._make_room(near, now) else way_to_nearest_cell(floor, vehicle)
-            yield from [way] if way and self._is_usable(vehicle, way) else []
+        def last_resort() -> Iterator[Way | None]:
+            yield None if self._make_room(near) else way_to_nearest_cell(floor, vehicle)
 
-        near, self._ways_left = vehicle.moves_near(within), self._ways_left - 1
-        for way in chain(ways_on(floor, vehicle, within, usable), last_resort()):
-            leads_on = way.points["drive"].any() or length_of(vehicle.origin, way.points) > ROUNDING
-            if not (leads_on and self._ledger.is_free(vehicle.v, way.cell)):
-                continue
-            if not (refusal := self._grant(vehicle, way.points, way.cell)):
-                return
-            if refusal.code == SHUT and refusal.blocker not in self.failed_gates:
-                vehicle.wish = way.points
-                break
-            refused.add(way.moves)
-        else:
-            vehicle.problem = self._why_no_way(vehicle, within) if near else OFF_THE_LANES
-        vehicle.retry = now + _RETRY
+        for way in chain(ways_on(floor, vehicle, within, dead), last_resort()):
+            yield
+            any_way |= way is not None
+            if way and not self._is_usable(vehicle, way):
+                dead.add(way.moves)
+            elif way and self._ends_clear(vehicle, way):
+                refusal = self._grant(vehicle, way.points, way.cell)
+                if not refusal or (
+                    refusal.code == SHUT and refusal.blocker not in self.failed_gates
+                ):
+                    vehicle.problem, vehicle.wish = "", way.points if refusal else NO_POINTS
+                    return
+                dead.add(way.moves)
+        problem = NO_ROOM if any_way or way_to_nearest_cell(floor, vehicle) else ASKEW
+        vehicle.problem, vehicle.wish = problem if near else OFF_THE_LANES, NO_POINTS
 
-    def _why_no_way(self, vehicle: Unscheduled, within: float) -> str:
-        alone = next(ways_on(self._floor, vehicle, within, lambda _: True), None)
-        return NO_ROOM if alone or way_to_nearest_cell(self._floor, vehicle) else ASKEW
+    def _ends_clear(self, vehicle: Unscheduled, way: Way) -> bool:
+        leads_on = way.points["drive"].any() or length_of(vehicle.origin, way.points) > ROUNDING
+        return bool(leads_on) and self._ledger.is_free(vehicle.v, way.cell)
 
     def _probe(self, vehicle: Unscheduled, rest: np.ndarray) -> None:
         """Let a stalled vehicle keep a little of its old grant, to show when it can drive again."""
@@ -231,7 +241,6 @@ class Supervisor:
     def _is_usable(self, vehicle: Unscheduled, way: Way) -> bool:
         """Whether it is worth proposing, or continuing."""
         places = self._ledger.places
-        self._ways_left -= len(way.moves) > 1
         for gate in self.failed_gates.intersection(way.points["gate"].tolist()):
             if RIDE in way.points["drive"] or not self._devices.allows(vehicle.v, gate):
                 return False
@@ -241,7 +250,7 @@ class Supervisor:
                 return False
         return places.in_the_way(places.drive(vehicle.v, way.points)) is None
 
-    def _make_room(self, moves: list[int], now: float) -> bool:
+    def _make_room(self, moves: list[int]) -> bool:
         """Tells whether others are in the way of these moves, and are going to leave."""
         spots = {spot for m in moves for spot in self._floor.spots(self._floor.moves[m]).tolist()}
-        return self._schedule.vacate(np.array(sorted(spots), int), now)
+        return self._schedule.vacate(np.array(sorted(spots), int), self._now)

@@ -1,13 +1,14 @@
 """One vehicle outside the schedule: how it is doing, and when to ask for its grant back."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from agv_coord.control.fleet import DISAGREES_AFTER, Fleet, is_stalled
 from agv_coord.grants.book import IN_DOUBT, PLACED
 from agv_coord.grants.doubt import Doubt
-from agv_coord.grants.stretch import NO_POINTS, RIDE, Pose, line_through
+from agv_coord.protocol.stretch import NO_POINTS, RIDE, Pose, line_through
 
 _ALARM_LASTS = 2.0  # s at least, so that it is seen
 _REFUSAL_LASTS = 10.0  # s before one that has turned down an authority is given another
@@ -26,8 +27,10 @@ class Unscheduled:
         self.problem = ""  # why it cannot be led to a cell
         self.wish = NO_POINTS  # a drive that waits for a door or a lift
         self.retry = self._renewal = -math.inf
+        self.search: Iterator[None] | None = None  # for a way to a cell; it goes on in each tick
         self.barring = b""  # the spots that the planner has been told of
         self._point = int(self.account["point"])
+        self._shape: object = None  # what the search began with
         self._in_gate: tuple[object, bool] = None, False
 
     @property
@@ -104,6 +107,8 @@ class Unscheduled:
         self.origin, self.points = self._ledger.outstanding(self.v)
         if self.since == -math.inf:  # it comes from the journal, which has no clock
             self.since = now
+        if (shape := (self.origin[:2], self.origin.level, a["outline"])) != self._shape:
+            self.search, self._shape = None, shape
         self.stalled, self._point = self.stalled and a["point"] <= self._point, int(a["point"])
         if a["recalled"]:
             return

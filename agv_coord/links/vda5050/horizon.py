@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from agv_coord.grants.stretch import points_of
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.snapshot import Snapshot, step_bounds
+from agv_coord.protocol.stretch import points_of
 from agv_coord.protocol.vehicles import POINT, padded
 
 _MOST_MOVES = 100  # more than a horizon holds

@@ -1,15 +1,19 @@
-"""The stretch that a vehicle is granted: its points, and whether a pose lies on it."""
+"""The geometry of an authority: its points, what they sweep, and whether a pose lies on them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from agv_coord.kernels import Record, inner, kernel
+from agv_coord.lanes.area import Area, poses_along
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import angle_between, to_segment
+from agv_coord.lanes.graph import LaneMap
+from agv_coord.lanes.layers.gates import CABIN
 from agv_coord.lanes.network import Network
+from agv_coord.lanes.ragged import ranges
 from agv_coord.lanes.vehicle import Drive
 from agv_coord.protocol.vehicles import POINT
 
@@ -41,6 +45,70 @@ class Pose(NamedTuple):
         return Pose(
             x, y, math.nan if drive == FREE else heading, level - 1 if level else self.level
         )
+
+
+class Stretch(NamedTuple):
+    """Some points, as one vehicle would drive them."""
+
+    floor: Floor
+    v: int
+    loaded: bool
+    origin: Pose
+    points: np.ndarray
+
+    def area(self) -> Area:
+        floor, origin = self.floor, self.origin
+        return floor.area_along(self.v, origin[:3], origin.level, self.points, self.loaded)
+
+    def standing(self, pose: Pose) -> "Stretch":
+        return self._replace(origin=pose, points=NO_POINTS)
+
+    def moves_away(self, others: Sequence[Area]) -> bool:
+        area, poses = self.area(), poses_along(self.origin[:3], self.points)
+        return all(area.moves_away(poses, other) for other in others)
+
+    def ways(self, moves: np.ndarray, within: float) -> Iterator[tuple[int, int, bool]]:
+        """For each point, by where it lies among some moves: its waypoint, gate, and if it is lost.
+
+        The waypoint is -1 where the drive begins more than `within` along it. A point is lost if no
+        move leads to it.
+        """
+        net, line = self.floor.net, line_through(self.origin, self.points) @ (1, 1j)
+        index = ranges(net.moves["first_point"][moves] + 1, net.moves["end_point"][moves])[1]
+        ways, a, b = net.waypoints[index], *(net.points[i] @ (1, 1j) for i in (index - 1, index))
+        turned, length = np.exp(-1j * np.angle(b - a)), np.abs(b - a)
+        for start, end, point in zip(line, line[1:], self.points, strict=False):
+            # In the frame of each way, which runs from 0 along the real axis.
+            p, q, size, drive = (
+                (start - a) * turned,
+                (end - a) * turned,
+                abs(end - start),
+                point["drive"],
+            )
+            fits = (ways["drive"] == drive) | ((ways["drive"] != RIDE) & (drive == FREE))
+            fits &= ways["level"] == point["level"]
+            if drive == RIDE or size <= ROUNDING:
+                fits &= (np.abs(q - length) <= ROUNDING) & (drive >= LEFT)
+            else:
+                fits &= np.minimum(q.real, length) - np.maximum(p.real, 0) > ROUNDING / 2
+                fits &= (q.real - p.real > 0.7 * size) & (np.abs(q.imag) <= within)
+                fits &= np.abs(q.imag) <= np.abs(q.imag[fits]).min(initial=within) + ROUNDING
+            begins = fits & (p.real <= within)
+            way = index[begins][p.real[begins].argmax()] if begins.any() else -1
+            lost = not fits.any() and (drive == RIDE or size > within)
+            yield way, ways["gate"][fits].max(initial=0), lost
+
+
+def other_cabins(lane_map: LaneMap, pose: Pose) -> list[Pose]:
+    """Where a vehicle would be on each other level, if it stands in a lift."""
+    for lift in lane_map.lifts:
+        vertices = [lane_map.vertices[cabin] for cabin in lift.cabins]
+        cabins = [Pose(c.x, c.y, math.nan, lane_map.levels.index(c.level)) for c in vertices]
+        for here in cabins:
+            if here.level == pose.level and math.dist(here[:2], pose[:2]) < CABIN:
+                dx, dy = pose.xy - here.xy
+                return [c._replace(x=c.x + dx, y=c.y + dy) for c in cabins if c is not here]
+    return []
 
 
 def line_through(origin: Pose, points: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import pytest
 from bodies import BOX, shaped
 
 from agv_coord.grants.reports import new_tracks
-from agv_coord.grants.stretch import FORWARD, LEFT, Pose, locate
+from agv_coord.protocol.stretch import FORWARD, LEFT, Pose, locate
 from agv_coord.protocol.vehicles import POINT
 
 START = Pose(0.0, 0.0, 0.0, 0)
