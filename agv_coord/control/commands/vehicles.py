@@ -72,7 +72,6 @@ COMMANDS = {
         "let a held vehicle drive on",
         lambda c, v, now: c.work.hold(v, False, now),
         "no longer held",
-        "service",
     ),
     "out-of-service": _order(
         "give a vehicle no work after its present task",
@@ -83,7 +82,6 @@ COMMANDS = {
         "give a vehicle work again",
         lambda c, v, now: c.work.set_out_of_service(v, False, now),
         "in service",
-        "service",
     ),
     "confirm": _order(
         "say that a vehicle really is where it now reports, which frees its old place",

@@ -58,6 +58,7 @@ const COMMANDS = {
   evacuate: {
     label: "Evacuate",
     pair: "evacuate",
+    stops: true,
     question: () => "Send every vehicle to a parking place or a charger? Tasks go on afterwards.",
     void: (_, { evacuating }) => evacuating && "somebody else has ordered it",
   },

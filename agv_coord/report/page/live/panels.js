@@ -32,15 +32,13 @@ function alarmRow(trouble, task, brief, page) {
   const visit = { task: () => page.showTask(name), device: () => page.visitPlace(name) };
   if (page.run.numbers.has(name)) visit.vehicle = () => page.showVehicle(name);
   const title = visit[kind] ? link(`${kind} ${name}`, visit[kind], name) : nameOf(name);
-  return element(
-    "li",
-    { title: remedy },
-    ...present(
-      element("p", {}, ...(name ? [element("b", {}, `${kind} `, title), ": "] : []), text),
-      !(brief && buttons.length) && soft("p", remedy),
-      buttons.length > 0 && group(buttons),
-    ),
+  const own = `${kind} ${name} `; // with which the text may begin
+  const rest = text.startsWith(own) ? text.slice(own.length - 1) : `: ${text}`;
+  const words = present(
+    element("p", {}, ...(name ? [element("b", {}, `${kind} `, title), rest] : [text])),
+    !(brief && buttons.length) && soft("p", remedy),
   );
+  return element("li", { title: remedy }, element("div", {}, ...words), group(buttons));
 }
 
 function showAlarms({ troubles, notices }, page) {
