@@ -12,3 +12,6 @@ Zone[] zones                   # those that are closed or slowed
 string[] notices               # what did not fit when the map or the fleet changed
 
 int64 site  # the revision of the map and fleet that its numbers refer to, or 0
+
+Stock[] stock    # of each vertex that counts its loads
+bool evacuating  # whether vehicles are kept on parking places and chargers

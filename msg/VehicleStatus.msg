@@ -33,5 +33,6 @@ float64 battery          # its share of a full charge, or NaN
 bool loaded              # whether it carries a load
 string queue_head        # the id of the vehicle at the head of its queue, or empty
 bool needs_confirmation  # whether its pose has jumped, so that both places are blocked
-string service           # held or out_of_service by an operator's order, or empty
+string service           # held, out_of_service or both by an operator's order, or empty
 string cause             # the place that its lost time counts against, or empty
+string[] loads           # for each load aboard, the id of the task that picked it, or empty

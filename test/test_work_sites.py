@@ -3,8 +3,11 @@
 import pytest
 from refereed import pass_site
 
+LOADS = ["two_loads", "milk_run", "one_after_another", "full_station", "any_free_place"]
+CHARGES = ["two_chargers", "long_way_round", "charge_on_the_way"]
+
 
 @pytest.mark.parametrize("routing", ["fixed", "adaptive"])
-@pytest.mark.parametrize("name", ["slow_pick", "lanes_by_type", "two_chargers"])
+@pytest.mark.parametrize("name", ["slow_pick", "lanes_by_type", *LOADS, *CHARGES])
 def test_a_shift_passes_the_referee(name, routing, tmp_path):
-    pass_site(name, tmp_path, routing)
+    assert not pass_site(name, tmp_path, routing).get("load_faults")

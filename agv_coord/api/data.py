@@ -32,6 +32,8 @@ class FleetState:
     troubles: tuple[Trouble, ...] = ()
     notices: tuple[str, ...] = ()
     zones: tuple[Data, ...] = ()
+    stock: tuple[Data, ...] = ()
+    evacuating: bool = False
 
 
 def status_data(state: FleetState, tasks: Iterable[Data], count: int = 0) -> Data:
@@ -44,6 +46,8 @@ def status_data(state: FleetState, tasks: Iterable[Data], count: int = 0) -> Dat
         "closed_lanes": list(state.closed_lanes),
         "obstacles": list(state.obstacles),
         "zones": list(state.zones),
+        "stock": list(state.stock),
+        "evacuating": state.evacuating,
         "troubles": [dict(vars(trouble)) for trouble in state.troubles],
         "notices": list(state.notices),
         "vehicles": [vehicle_data(vehicle) for vehicle in state.vehicles],

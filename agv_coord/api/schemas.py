@@ -5,12 +5,13 @@ and PyPI ship different major versions of Pydantic.
 """
 
 from dataclasses import fields
-from typing import Any
+from typing import Any, get_type_hints
 
 from agv_coord.api.fleet import Data
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
-from agv_coord.control.tasks import Phase, TaskState
+from agv_coord.control.tasks import Load, Phase, Stock, TaskState, Visit
 from agv_coord.control.time_use import Use
+from agv_coord.control.work.task_keys import KEYS
 
 _TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 TEXT, FLAG, INTEGER, NUMBER = ({"type": name} for name in _TYPES.values())
@@ -59,15 +60,22 @@ REPORT = record(
     | {"timeline": _list(record(dict.fromkeys(("start", "throughput", "open"), NUMBER)))}
 )
 PHASE = {**TEXT, "enum": [phase.value for phase in Phase]}
+_VISIT, _LOAD, _STOCK = (
+    record({name: {"type": _TYPES[kind]} for name, kind in get_type_hints(part).items()})
+    for part in (Visit, Load, Stock)
+)
 TASK = record(
-    {"id": TEXT, "phase": PHASE, "stops": _list(TEXT), "dwell": _list(NUMBER)}
-    | {"actions": _list(TEXT), "priority": INTEGER, "due": NUMBER, "type": TEXT, "waiting": NUMBER}
+    {key: {"type": kind["type"][0]} for key, kind in KEYS.items()}
     | _plain_fields(TaskState)
+    | dict.fromkeys(("stops", "actions", "places", "redirects"), _list(TEXT))
+    | {"phase": PHASE, "dwell": _list(NUMBER), "parameters": _list({"type": "object"})}
+    | {"visits": _list(_VISIT), "loads": _list(_LOAD), "waiting": NUMBER}
 )
 TASK_PAGE = record({"tasks": _list(TASK), "next": _or_null(INTEGER)})
 _VEHICLE = record(
     {n: _or_null(s) if s == NUMBER else s for n, s in _plain_fields(VehicleStatus).items()}
     | {"activity": {**TEXT, "enum": [activity.name.lower() for activity in Activity]}}
+    | {"loads": _list(TEXT)}
 )
 _OBSTACLE = record({"name": TEXT, "x": NUMBER, "y": NUMBER, "radius": NUMBER, "level": TEXT})
 STATUS = record(
@@ -78,6 +86,8 @@ STATUS = record(
         "closed_lanes": _list(_list(TEXT)),
         "obstacles": _list(_OBSTACLE),
         "zones": _list(record({"name": TEXT, "closed": FLAG, "speed": _or_null(NUMBER)})),
+        "stock": _list(_STOCK),
+        "evacuating": FLAG,
         "troubles": _list(record(_plain_fields(Trouble))),
         "notices": _list(TEXT),
         "vehicles": _list(_VEHICLE),

@@ -85,6 +85,7 @@ class Explainer:
                 queue_head=ids[_head_of_queue(v, waits_for)],
                 needs_confirmation=bool(halts & (IN_DOUBT | WAY_CLOSED)),
                 service=self._work.service(v),
+                loads=tuple(load.task for load in self._work.loads(v)),
             )
             found.append(status)
         return found

@@ -41,8 +41,9 @@ class VehicleStatus:
     loaded: bool = False
     queue_head: str = ""  # the id of the vehicle at the head of the queue that it waits in
     needs_confirmation: bool = False  # its pose has jumped, and both places are blocked
-    service: str = ""  # "held" or "out_of_service", by an operator's order
+    service: str = ""  # "held", "out_of_service" or both, by an operator's order
     cause: str = ""  # the place that its lost time counts against, as nodes publish it
+    loads: tuple[str, ...] = ()  # for each load aboard, the id of the task that picked it, or empty
 
 
 @dataclass(frozen=True)

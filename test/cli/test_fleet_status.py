@@ -1,7 +1,7 @@
 from agv_coord.api.data import FleetState, status_data, task_data
-from agv_coord.cli.fleet_status import status_text
+from agv_coord.cli.fleet_status import status_text, task_text
 from agv_coord.control.status import Activity, Trouble, VehicleStatus
-from agv_coord.control.tasks import Phase, Stop, Task, TaskState
+from agv_coord.control.tasks import Label, Load, Phase, Stop, Task, TaskState, Visit
 
 
 def vehicle(name, activity, waits_for="", reason="", age=0.1, **more):
@@ -49,4 +49,20 @@ def test_alarms_come_first_and_load_and_battery_show_where_there_are_any():
         "",
         "VEHICLE  STATE         PLACE  TASK  LOAD    BATTERY  WHY",
         "1        parked, held  A            loaded  25%",
+    ]
+
+
+def test_a_task_shows_where_each_stop_was_made_and_where_its_load_is():
+    stops = Stop("dock", 2.0, "pick"), Stop("B"), Stop("C", 2.0, "drop")
+    task = Task("t", stops, labels=(Label("pallet", "7"),))
+    visits = Visit(1, "d2", 0, 1, "made", "vehicle"), Visit(2, "B", 2, 3, "skipped", "operator")
+    more = {"visits": visits, "loads": (Load("t", "d2", "1"),), "redirects": ("", "", "E")}
+    assert task_text(task_data(TaskState(task, Phase.ACTIVE, "1", 2, **more))).splitlines()[2:] == [
+        "STOP  PLACE         ACTION  DWELL  RESULT",
+        "1     dock (at d2)  pick    2 s    made",
+        "2     B                     0 s    skipped by an operator",
+        "3     C (at E)      drop    2 s",
+        "",
+        "pallet: 7",
+        "The load from d2 is aboard vehicle 1",
     ]

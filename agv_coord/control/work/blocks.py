@@ -1,11 +1,10 @@
 """Which places can be reached round what blocks the floor for long.
 
 Those are closed lanes, obstacles, failed devices, and vehicles that have stood outside the schedule
-for a while with no work that would end by itself.
+for a while.
 """
 
-import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -32,15 +31,15 @@ class Blocks:
     def __bool__(self) -> bool:
         return bool(self._closed or self._barred)
 
-    def refresh(self, closed: frozenset[int], working: Collection[int], now: float) -> bool:
-        """Tells whether anything has changed. `working` vehicles will move by themselves."""
+    def refresh(self, closed: frozenset[int], patience: Mapping[int, float], now: float) -> bool:
+        """Tells whether anything has changed. `patience` has the vehicles that may stand longer."""
         barriers, barred = self._barriers, {}
-        standing = (v for v in barriers if isinstance(v, int) and v not in working)
+        standing = (v for v in barriers if isinstance(v, int))
         self._since = {v: self._since.get(v, now) for v in standing}
         for who, moves in barriers.items():
             if isinstance(who, str):
                 barred[f"{who} is in the way"] = moves
-            elif now - self._since.get(who, math.inf) >= _LASTING:
+            elif now - self._since[who] >= patience.get(who, _LASTING):
                 barred[f"vehicle {self._floor.specs[who].id} blocks the way"] = moves
         same = closed == self._closed and barred.keys() == self._barred.keys()
         if same and all(np.array_equal(moves, self._barred[who]) for who, moves in barred.items()):

@@ -42,9 +42,12 @@ class Commands:
         v = self._vehicle(record)
         ignored = v >= 0 and self._work.actions.is_ignored(v, now)
         if record.stage in IN_ACTION and v >= 0 and (ignored or not record.stop.lifts):
-            return self._progress.finish(v, now, "operator")
-        check(record, Event.RELEASE)
-        self._progress.finish(self._require_vehicle(record), now, "operator", Event.RELEASE)
+            self._progress.finish(v, now, "operator")
+        else:
+            check(record, Event.RELEASE)
+            self._progress.finish(self._require_vehicle(record), now, "operator", Event.RELEASE)
+        if record.stop.lifts > 0:
+            self._cargo.overrule(v)
 
     def retry(self, record: Record, now: float) -> None:
         work, progress = self._work, self._progress
@@ -130,7 +133,8 @@ class Commands:
         work, progress, name = self._work, self._progress, self._work.vehicles.names[v]
         progress.end_errand(v, now)
         work.vehicles.update(v, removed=True)
-        for record in work.queue.all_own(name) + work.itineraries.tasks(v):
+        tasks = sorted(work.itineraries.tasks(v), key=lambda r: r.stage is not Stage.ASSIGNED)
+        for record in work.queue.all_own(name) + tasks:
             if record.stage is Stage.ASSIGNED and not record.task.vehicle:
                 progress.give_back(record.task.id, now)
             else:
@@ -142,9 +146,7 @@ class Commands:
         if not work.vehicles[v].out_of_service:
             progress.at_parking.discard(v)
         if any(service.values()):
-            for record in work.itineraries.tasks(v):
-                if record.stage is Stage.ASSIGNED:
-                    progress.give_back(record.task.id, now)
+            progress.give_back_unbegun(v, now)
             if work.vehicles[v].held or not (work.evacuating or v in work.itineraries.active):
                 progress.end_errand(v, now)
         work.records.changed |= dict.fromkeys(work.itineraries.order(v))

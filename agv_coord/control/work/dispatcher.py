@@ -29,7 +29,8 @@ from agv_coord.plan.ladder import Ladder
 from agv_coord.plan.schedule import Schedule
 from agv_coord.protocol.vehicles import Action
 
-_CLEAR_WAY = 60.0  # s
+_CLEAR_WAY = 60.0  # s for which vehicles that are out of service make way for one that is stuck
+_OVERRUN = 60.0  # s after which a stop that is overdue counts as a block
 
 
 class Dispatcher:
@@ -350,11 +351,12 @@ class Dispatcher:
     def _refresh_blocks(self, now: float) -> None:
         work, progress = self._work, self._progress
         self._closed, self._cleared = work.goals.closed, False
-        working = [v for v in progress.acting if self._is_heard_at_work(v, now)]
-        working += (
-            v for v in work.vehicles.withdrawn if not work.vehicles[v].held and work.fleet.parked[v]
-        )
-        if work.blocks.refresh(self._closed, working, now):
+        patience = {v: _OVERRUN for v in progress.acting if self._is_heard_at_work(v, now)}
+        # These leave when they are needed elsewhere, or are in the way.
+        laid_up = (v for v in work.vehicles.withdrawn if progress.is_laid_up(v))
+        charging = filter(work.itineraries.is_charging, work.itineraries.errands)
+        patience |= dict.fromkeys((*laid_up, *charging), math.inf)
+        if work.blocks.refresh(self._closed, patience, now):
             self._assignment.forgive_all()
             self._charging.forget_detours()
             self._explained = -math.inf
@@ -367,7 +369,7 @@ class Dispatcher:
 
     def _is_heard_at_work(self, v: int, now: float) -> bool:
         actions, work = self._work.actions, self._work
-        goes_on = v not in actions or actions.under_way(v, now) or work.itineraries.is_charging(v)
+        goes_on = v not in actions or actions.under_way(v, now)
         return goes_on and not work.vehicles[v].held
 
     def _share_out(self, now: float, review: bool) -> None:

@@ -15,7 +15,6 @@ from agv_coord.control.work.stages import (
     ENDED,
     FOR_OPERATOR,
     IN_ACTION,
-    UNTIED,
     Cause,
     Event,
     Happening,
@@ -25,6 +24,11 @@ from agv_coord.control.work.stages import (
 )
 
 _AGAIN = 60.0  # s before a vehicle tries a place again where an errand did not work
+_SAME_LEG = (
+    Event.LEAVE,
+    Event.FAIL,
+    Event.RETRY,
+)  # whose time on an empty floor is counted already
 
 
 class Progress:
@@ -65,9 +69,12 @@ class Progress:
         if not record.purpose:
             work.itineraries.follow(v, after)
             self.changed.add(v)
+        if after.stage in FOR_OPERATOR:
+            self.give_back_unbegun(v, now)
         if after.stage not in AT_STOP:
+            timed = bool(record.purpose) or event in _SAME_LEG
             if head is None or head.task.id == task_id or head.stage is Stage.STRANDED:
-                self._leave_stop(v, timed=event is Event.RETRY or after.stage in FOR_OPERATOR)
+                self._leave_stop(v, timed)
             elif v in work.itineraries.errands and v not in work.itineraries.active:
                 self.waiting.pop(v, None)
         self.freed |= after.stage in ENDED or after.stage in (Stage.QUEUED, Stage.STRANDED)
@@ -98,6 +105,11 @@ class Progress:
         """Return a task that has not begun to its place in the queue."""
         self.happen(self._work.records.open[task_id], Event.GIVE_BACK, now)
 
+    def give_back_unbegun(self, v: int, now: float) -> None:
+        for record in self._work.itineraries.tasks(v):
+            if record.stage is Stage.ASSIGNED:
+                self.give_back(record.task.id, now)
+
     def finish(self, v: int, now: float, by: str, event: Event = Event.FINISH) -> None:
         """A vehicle's next stop is made. For a skip, the caller has seen to the load."""
         work = self._work
@@ -116,15 +128,19 @@ class Progress:
         loads, lifts = work.loads, record.stop.lifts
         if lifts > 0:
             return loads.pick(task_id, record.done + 1, record.vehicle, place)
-        if lifts < 0:
-            own = [
-                key for key, load in loads.aboard(record.vehicle).items() if load.task == task_id
-            ]
-            keys = own or list(work.loose_loads(work.vehicles.index[record.vehicle]))
-            # A task that picks nothing drops what was put on unseen.
-            if keys or not any(load.origin for load in loads.of(task_id)):
-                loads.put_down(keys[0] if keys else "", place, task_id)
+        if lifts < 0 and not self.has_nothing_to_drop(record):
+            loads.put_down(next(iter(self._droppable(record)), ""), place, task_id)
         return ""
+
+    def has_nothing_to_drop(self, record: Record) -> bool:
+        """Whether the next stop is a drop for which the task's picks have left no load.
+
+        The vehicle might put down another task's load there. A task that picks nothing is taken to
+        drop what was put on unseen.
+        """
+        if record.stop.lifts >= 0 or self._droppable(record):
+            return False
+        return any(load.origin for load in self._work.loads.of(record.task.id))
 
     def send(self, v: int, purpose: str, vertex: int, now: float, stay: float = 0.0) -> None:
         """Put an errand ahead of a vehicle's stops."""
@@ -133,12 +149,11 @@ class Progress:
         name = work.floor.lane_map.vertices[vertex].name
         task = Task(f"\0{v}", (Stop(name, stay, CHARGE * (purpose == CHARGE)),))
         record = Record(task, task, purpose=purpose, place=name)
-        waiting = self.waiting.get(v)
         self.happen(record, Event.ASSIGN, now, name=work.vehicles.names[v])
         work.bookings.book(Booking(vertex, v, task.id, 1, purpose=purpose))
         self._leave_stop(v, timed=True)
-        if waiting and purpose != CHARGE:
-            self.waiting[v] = waiting
+        if purpose == CHARGE:
+            self.waiting.pop(v, None)
 
     def end_errand(self, v: int, now: float) -> None:
         if errand := self._work.itineraries.errands.get(v):
@@ -186,7 +201,7 @@ class Progress:
             return bool(troubled)
         # A load that was only cancelled holds up no other that is aboard.
         serious = any(r.fault or (r.ending and r.ending.code != "cancelled") for r in troubled)
-        return serious or all(r.stage in FOR_OPERATOR or r.stage in UNTIED for r in tasks)
+        return serious or len(troubled) == len(tasks)
 
     def show(self, v: int) -> None:
         """Tell the controller whether a vehicle counts as loaded, and whether it must stay."""
@@ -195,14 +210,20 @@ class Progress:
         # The outline grows during a pick, so the room for it is taken beforehand.
         picking = bool(head and v in self.acting and head.stop.action == PICK)
         work.fleet.reshape(v, work.is_loaded(v) or picking)
-        stays = v in self.overrun or self._is_laid_up(v) or work.itineraries.is_charging(v)
+        stays = v in self.overrun or self.is_laid_up(v) or work.itineraries.is_charging(v)
         leaves = work.evacuating and v not in work.actions
         stays = stays and not leaves
         work.fleet.parked[v] = work.vehicles[v].held or stays or (self.must_stay(v) and not leaves)
 
-    def _is_laid_up(self, v: int) -> bool:
+    def _droppable(self, record: Record) -> list[str]:
+        work, aboard = self._work, self._work.loads.aboard(record.vehicle)
+        own = [key for key, load in aboard.items() if load.task == record.task.id]
+        return own or list(work.loose_loads(work.vehicles.index[record.vehicle]))
+
+    def is_laid_up(self, v: int) -> bool:
+        """Whether a vehicle is out of service, and has come to where it stays."""
         work = self._work
-        idle = work.vehicles[v].out_of_service and not work.itineraries.head(v)
+        idle = work.vehicles[v].service == "out_of_service" and not work.itineraries.head(v)
         return idle and not self.clear_way and (v in self.at_parking or not self._can_park[v])
 
     def _leave_stop(self, v: int, timed: bool) -> None:

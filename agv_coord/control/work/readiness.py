@@ -9,6 +9,7 @@ from agv_coord.control.work.parts import Work
 from agv_coord.control.work.stages import Cause, Record, Stage
 
 Places = list[tuple[int, int, int]]  # for each stop at a counted place: number, vertex, change
+_KEPT = 10_000  # answers
 
 
 class Readiness:
@@ -28,7 +29,8 @@ class Readiness:
 
     def forget(self) -> None:
         """Something else that counts has changed, such as the tasks that wait."""
-        self._known, self._fetching, self._facts = {}, None, self.facts
+        if self._work.bookings.counted or self._facts != self.facts or len(self._known) > _KEPT:
+            self._known, self._fetching, self._facts = {}, None, self.facts
 
     def hindrance(self, record: Record) -> Cause | None:
         """Why a task of which no stop has begun must wait, whichever vehicle would take it."""

@@ -22,6 +22,7 @@ _SERVICE = {"held": "is held by an operator", "out_of_service": "is out of servi
 _ERRANDS = {CHARGE: "to charge", PARK: "to wait", EVACUATE: "for the evacuation"}
 _GRACE = 5.0  # s for which a vehicle may be away, or have a load of no task, before that is told
 _SWEEP = 300  # queued tasks whose causes are looked at in one review
+_MOVED = 30.0  # s after which vehicles may have come to where other places are in reach
 _MOST_NAMED = 3
 
 
@@ -44,6 +45,7 @@ class Reasons:
         self._told: dict[str, Cause] = {}  # as last published
         self._unswept: list[str] = []
         self._common: dict[tuple[str, ...], Cause | None] = {}  # of queued tasks that are alike
+        self._facts: tuple[object, ...] = ()  # on which those rest
         self._any_idle = False
 
     def state(self, record: Record) -> TaskState:
@@ -95,7 +97,10 @@ class Reasons:
         away = set(np.flatnonzero(now - self._seen > _GRACE).tolist()) | work.vehicles.withdrawn
         away |= set(filter(work.itineraries.is_charging, work.itineraries.errands))
         causes = ((v, self._why_away(v) or why_stuck(v, now)) for v in sorted(away))
-        self._away, self._common = {v: cause for v, cause in causes if cause}, {}
+        self._away = {v: cause for v, cause in causes if cause}
+        facts = self._away, work.blocks.version, set(self._charging.short), now // _MOVED
+        if facts != self._facts:
+            self._facts, self._common = facts, {}
         self._any_idle = bool(work.queue.waiting and self._assignment.idle(now))
         carrying = np.flatnonzero(work.loads.carried).tolist()
         self._loose = {v: self._loose.get(v, now) for v in carrying if work.loose_loads(v)}

@@ -143,6 +143,7 @@ class Happening(NamedTuple):
     now: float
     name: str = ""  # the vehicle that is assigned, or the place of a redirect
     by: str = ""  # who vouches for the end of a stop
+    result: str = "made"  # of a finish
     cause: Cause | None = None  # of a failure, or of breaking off
     loaded: bool = False  # whether a load of the task is aboard afterwards, or may be
 
@@ -191,7 +192,7 @@ _EFFECTS: dict[Event, Callable[[Record, Happening], Record]] = {
     E.ARRIVE: lambda r, what: replace(r, began=what.now),
     E.LEAVE: lambda r, _: replace(r, began=0.0),
     E.ACT: lambda r, what: replace(r, began=r.began or what.now),
-    E.FINISH: lambda r, what: _past_stop(r, what, "made"),
+    E.FINISH: lambda r, what: _past_stop(r, what, what.result),
     E.FAIL: _failed,
     E.ABANDON: lambda r, what: replace(r, ending=what.cause, fault=None),
     E.RELEASE: lambda r, what: _past_stop(r, what, "made"),

@@ -256,6 +256,13 @@ class Stops:
                 return progress.aim(v)
         if record.stage in (Stage.ASSIGNED, Stage.DRIVING):
             record = progress.happen(record, Event.ARRIVE, now)
+        if record.stage is Stage.ARRIVED and progress.has_nothing_to_drop(record):
+            progress.happen(record, Event.FINISH, now, by="cargo", result="skipped")
+        else:
+            self._begin(v, record, now)
+
+    def _begin(self, v: int, record: Record, now: float) -> None:
+        work, progress, stop = self._work, self._progress, record.stop
         progress.bound[v] = False
         if not stop.action:
             progress.dwell[v] = stop.dwell

@@ -18,7 +18,7 @@ class VehicleRecord:
     held: bool = False
     out_of_service: bool = False
     removed: bool = False  # an operator has taken it off the floor, and it has not come back
-    itinerary: Sequence[str] = ()  # a task's id for each stop, while it has several tasks
+    itinerary: tuple[str, ...] = ()  # a task's id for each stop, while it has several tasks
 
     @property
     def service(self) -> str:
@@ -32,7 +32,8 @@ class Vehicles:
         self._store, self.names = store, [spec.id for spec in specs]
         self.index = {name: v for v, name in enumerate(self.names)}
         rows = store.rows(VEHICLES)
-        self._records = [VehicleRecord(**rows.get(name, {})) for name in self.names]
+        found = (VehicleRecord(**rows.get(name, {})) for name in self.names)
+        self._records = [replace(each, itinerary=tuple(each.itinerary)) for each in found]
         # Those that are held or out of service.
         self.withdrawn = {v for v, record in enumerate(self._records) if record.service}
 

@@ -1,11 +1,14 @@
 """Converts the controller's status to its message, and that to what operators are shown."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from agv_coord.api.data import FleetState
 from agv_coord.control.status import Activity, Trouble
+from agv_coord.control.tasks import Stock
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.msg import FleetStatus, Obstacle, Zone
+from agv_coord.msg import Stock as StockMessage
 from agv_coord.msg import Trouble as TroubleMessage
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.convert import (
@@ -40,6 +43,8 @@ def status_message(controller: "Controller", now: float) -> Any:
             for order in controller.restrictions.zone_orders
         ],
         notices=controller.notices,
+        stock=[_stock_message(each) for each in controller.work.stock],
+        evacuating=controller.work.evacuating,
     )
 
 
@@ -64,7 +69,14 @@ def read_status(message: Any, lane_map: LaneMap) -> FleetState:
         tuple(Trouble(**_fields(trouble)) for trouble in message.troubles),
         tuple(message.notices),
         tuple(_fields(zone) | {"speed": zone.speed or None} for zone in message.zones),
+        tuple(map(_fields, message.stock)),
+        message.evacuating,
     )
+
+
+@lru_cache(100_000)  # a warehouse has thousands of such places, and few change
+def _stock_message(stock: Stock) -> Any:
+    return StockMessage(**stock._asdict())
 
 
 def _fields(message: Any) -> dict[str, Any]:

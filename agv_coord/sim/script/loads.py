@@ -1,11 +1,13 @@
 """The simulated world's own account of loads. It hears nothing from the controller."""
 
-from collections import defaultdict
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from agv_coord.lanes.graph import LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
+
+_KEPT = 10_000  # of the loads that were put down last
 
 
 class Pallet(NamedTuple):
@@ -25,7 +27,7 @@ class Pallets:
         self._room = {v.name: v.room for v in lane_map.vertices if v.room is not None}
         self.stock = {place: stock.get(place, 0) for place in self._room}
         self.aboard: list[list[Pallet]] = [[] for _ in specs]
-        self.delivered: defaultdict[str, list[Pallet]] = defaultdict(list)  # by open task
+        self.dropped: deque[Pallet] = deque(maxlen=_KEPT)
         self.faults = 0  # drops on a full place, and picks from an empty one or beyond capacity
 
     def __bool__(self) -> bool:
@@ -47,8 +49,7 @@ class Pallets:
         if not (aboard := self.aboard[v]):
             return
         aboard.remove(pallet := next((each for each in aboard if each.task == task), aboard[0]))
-        if task:
-            self.delivered[task].append(Pallet(task, pallet.origin, "", at.name))
+        self.dropped.append(Pallet(task, pallet.origin, "", at.name))
         self._count(at.name, 1)
 
     def _count(self, place: str, change: int) -> None:

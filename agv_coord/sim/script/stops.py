@@ -63,7 +63,6 @@ class Stops:
 
     def drop(self, task_id: str) -> None:
         del self._jobs[task_id]
-        self.pallets.delivered.pop(task_id, None)
 
     def note(self, state: TaskState) -> None:
         """A stop that no action ends is finished when the controller says so."""

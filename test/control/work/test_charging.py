@@ -1,10 +1,8 @@
 import pytest
-from jobs import go, journalled, marked
-from runs import CROSS, Run, event, scenario
+from jobs import carry, go, journalled, marked
+from runs import CROSS, Run, event, lane_map, scenario
 
 from agv_coord.control.status import Activity
-from agv_coord.control.work.settings import WorkSettings
-from agv_coord.errors import InputError
 from agv_coord.lanes.vehicle import Battery, VehicleSpec
 
 SITE = marked(CROSS, charger="N", parking="S")
@@ -54,19 +52,39 @@ def test_charging_goes_on_across_a_restart(tmp_path):
     assert run.world.fleet.batteries[0] > 0.95
 
 
-@pytest.mark.parametrize(("idle", "place"), [("stay", (10, 0)), ("park", (0, -10))])
-def test_an_idle_vehicle_parks_only_if_the_site_asks_for_it(idle, place):
-    assert Run(scenario(SITE, "W E", work=WorkSettings(idle=idle))).until(60).xy(1) == place
+def on_the_road(drive, *events, start=1.0, chargers="s2 s4"):
+    """Seven places 20 m apart, with a long way round from the first to the second."""
+    places = {f"s{n}": (20 * n, 0) for n in range(7)} | {"up": (10, 40), "plug": (-4, 0)}
+    lanes = [f"s{n}-s{n + 1}" for n in range(6)] + ["s0-up", "up-s1", "plug-s0"]
+    spec = VehicleSpec("", battery=Battery(drive, 20.0, start))
+    floor = marked(lane_map(places, lanes), charger=chargers)
+    return lambda task: Run(scenario(floor, "s0", spec=spec, tasks=[task], events=events), None)
 
 
-def test_a_vehicle_returns_to_its_post_after_it_has_made_way():
-    specs = VehicleSpec("1"), VehicleSpec("2", post="X")
-    run = Run(scenario(CROSS, "W E", "X", vehicles=specs)).until(40)
-    assert run.driven(2) > 2 and (run.xy(1), run.xy(2)) == ((10, 0), (0, 0))
+def test_a_leg_that_is_longer_than_a_battery_is_driven_from_charger_to_charger(tmp_path):
+    run = on_the_road(70.0)(carry("t", "s0", "s5"))
+    for until in (30, 50, 200):
+        with journalled(run, tmp_path / "fleet.db"):
+            run.until(until)
+    assert run.task("t").places == ["s0", "s5"] and run.driven(1) < 125
 
 
-@pytest.mark.parametrize(("post", "cause"), [("Z", "not on the map"), ("X", "the same post")])
-def test_a_bad_post_is_named(post, cause):
-    specs = VehicleSpec("1", post="X"), VehicleSpec("2", post=post)
-    with pytest.raises(InputError, match=cause):
-        Run(scenario(CROSS, "W", "X", vehicles=specs))
+@pytest.mark.parametrize(
+    "block",
+    [event(5, "close", "s1", "s0"), event(3, "obstacle", point=(15, 0), radius=0.5)],
+    ids=["before", "on_the_way"],
+)
+def test_a_vehicle_breaks_off_to_charge_when_a_detour_would_flatten_its_battery(block):
+    dwell = 6.0 if block.names else 1.0
+    run = on_the_road(140.0, block, start=0.55, chargers="plug s2")(
+        carry("t", "s0", "s1", dwell=dwell)
+    )
+    assert run.finish()["tasks_done"] == 1 and run.path(1)[:, 0].min() == pytest.approx(-4)
+
+
+def test_it_waits_with_an_alarm_if_no_charge_lasts_for_the_detour():
+    close = event(1, "close", "s1", "s0", lasts=100)
+    run = on_the_road(80.0, close, chargers="plug")(carry("t", "s0", "s1")).until(99)
+    assert run.task("t").cause == "battery" and run.driven(1) == 0
+    assert "too little charge" in run.controller.troubles(99.0)[0].text
+    assert run.finish()["tasks_done"] == 1

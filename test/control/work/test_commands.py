@@ -1,8 +1,8 @@
 import pytest
-from jobs import carry, go, made
+from jobs import carry, go, journalled, made
 from runs import LINE, RING, Run, event, scenario
 
-from agv_coord.control.tasks import WAIT, Phase, Stop, Task
+from agv_coord.control.tasks import WAIT, Load, Phase, Stop, Task
 from agv_coord.errors import RequestError
 from agv_coord.sim.scenario import Outcome
 
@@ -88,3 +88,68 @@ def test_a_command_that_does_not_fit_is_refused_and_changes_nothing(command, cau
     with pytest.raises(RequestError, match=cause):
         command(run.controller.work)
     assert run.finish()["tasks_done"] == 2
+
+
+def test_release_is_refused_while_a_pick_runs():
+    run = Run(scenario(LINE, "A", tasks=[carry("t", "A", "B", dwell=10.0)])).until(6)
+    with pytest.raises(RequestError, match="`pick` at A has begun, and must end first"):
+        run.controller.work.release("t", 6.0)
+    assert [visit.by for visit in run.until(30).task("t").visits] == ["vehicle", "vehicle"]
+
+
+def test_the_record_has_the_place_of_a_redirect_and_none_for_a_skipped_stop():
+    redirected, skipped = (
+        failing_drop(event(30, "redirect", "t", "C")),
+        failing_drop(event(30, "skip", "t")),
+    )
+    state = redirected.until(60).task("t")
+    assert (state.places, state.task.stops[1].vertex) == (["A", "C"], "B")
+    assert state.loads == (Load("t", "A", "", "C"),)
+    state = skipped.until(60).task("t")
+    assert (state.places, state.visits[-1].result) == (["A", ""], "skipped")
+    assert state.loads == (Load("t", "A", "1"),)
+
+
+@pytest.mark.parametrize("at", [0.5, 3, 12])
+def test_a_later_stop_can_be_redirected_and_the_task_still_be_sent_again(at):
+    task, events = (
+        carry("t", "B", "C"),
+        (event(0, "hold", "1", lasts=1), event(at, "redirect", "t", "A", number=2)),
+    )
+    run = Run(scenario(LINE, "A", tasks=[task], events=events))
+    run.finish()
+    assert run.controller.submit(task[1], 99.0).places == ["B", "A"]
+
+
+def test_a_redirect_behind_a_closed_lane_is_refused_and_the_alarm_stays():
+    run = failing_drop(event(20, "close", "B", "C")).until(30)
+    with pytest.raises(RequestError, match="no open lane leads there"):
+        run.controller.work.redirect("t", "C", 30.0)
+    assert run.controller.work.task("t").needs_operator
+
+
+def test_cancel_knows_of_the_second_load_after_the_first_drop():
+    stops = tuple(map(Stop, "AABC", [1.0] * 4, ["pick", "pick", "drop", "drop"]))
+    run = Run(
+        scenario(LINE, "A", tasks=[(0.0, Task("t", stops))], events=(event(17, "cancel", "t"),))
+    )
+    state = run.until(30).task("t")
+    assert (state.stops_done, state.stage, run.status(1).loaded) == (3, "stranded", True)
+
+
+@pytest.mark.parametrize("command", ["retry", "skip"])
+def test_a_repeat_that_names_its_stop_does_not_hit_the_next(command):
+    outcomes = {("t", n): Outcome(1.0, fails=1) for n in (1, 2)}
+    run = Run(scenario(LINE, "A", tasks=[carry("t", "A", "B")], outcomes=outcomes)).until(5)
+    run.controller.work.retry("t", 5.0, stop=1)
+    assert getattr(run.until(30).controller.work, command)("t", 30.0, stop=1).needs_operator
+
+
+def test_prioritise_moves_a_task_ahead_and_outlasts_a_restart(tmp_path):
+    tasks = [go("first", "B"), go("second", "B", at=1.0), go("third", "C", at=1.0)]
+    run = Run(scenario(LINE, "A", tasks=tasks, events=(event(2, "prioritise", "third", number=1),)))
+    for until in (5, 60):
+        with journalled(run, tmp_path / "fleet.db"):
+            run.until(until)
+    assert [task for task, _, _ in made(run)] == ["first", "third", "second"]
+    assert (run.task("third").priority, run.task("third").task.priority) == (1, 0)
