@@ -13,7 +13,7 @@ from agv_coord.draw.directions import Directions
 from agv_coord.draw.passages import add_passages
 from agv_coord.draw.reach import reached_floor, refuse
 from agv_coord.draw.sketch import Sketch
-from agv_coord.draw.spurs import attach_places
+from agv_coord.draw.spurs import attach_places, lead_through
 from agv_coord.draw.trials import Score, best, score_layouts
 from agv_coord.draw.work import Work
 from agv_coord.errors import InputError
@@ -54,13 +54,17 @@ def draw_layouts(
         raise InputError("drawn lanes have corners, which a vehicle with `spin: false` cannot take")
     size = Size.of(work.fleet)
     try:  # with room to turn everywhere, if the floor has it
-        sketch = _all_lanes(floor, places, replace(size, side=size.swing, nose=0.0), tell)
+        sketch = _all_lanes(
+            floor, places, replace(size, side=size.swing, front=0.0, rear=0.0), tell
+        )
     except InputError:
         if size.swing == size.side:
             raise
         sketch = _all_lanes(floor, places, size, tell)
     tell("choosing lanes")
     sketch = choose_lanes(sketch, work)
+    if sketch.size.overhang and not all(spec.reverse for spec in work.fleet):
+        lead_through(sketch)  # the estimate does not know that a dead end may be a trap
     add_parking(sketch, len(work.fleet) - sum(place.parking for place in places))
     tell("choosing directions")
     two_way, paired = sketch.lane_map(), np.flatnonzero(sketch.lanes["paired"][sketch.live])
@@ -75,7 +79,7 @@ def draw_layouts(
     for lane_map in dict.fromkeys(chosen):
         add_passing_places(directed := sketch.directed_as(lane_map), work)
         layouts.append(directed.lane_map(directed=True))
-    if sketch.size.nose or any(place.heading is not None for place in places):
+    if sketch.size.overhang or any(place.heading is not None for place in places):
         refuse(_unserved(layouts[-1], sketch.names, work))
         layouts = [layout for layout in layouts if not _unserved(layout, sketch.names, work)]
     return layouts
@@ -88,16 +92,20 @@ def _all_lanes(
     tell("finding aisles")
     sketch = Sketch(floor, size, places)
     reached = reached_floor(floor, dict(zip(sketch.names, sketch.at, strict=True)), size.side)
-    for track in find_tracks(floor, reached, size, bearings(floor, reached), sketch.places):
+    sketch.angles = bearings(floor, reached)
+    for track in find_tracks(floor, reached, size, sketch.angles, sketch.places):
         way = track.end - track.start
         short = way * min(0.4, (size.swing - size.side) / abs(way))
         ends = track.start + short, track.end - short
         sketch.lay([sketch.add_vertex(end) for end in ends], track.paired)
     tell("joining places")
     attach_places(sketch)
+    if size.overhang:
+        lead_through(sketch)
     sketch.tidy()
     add_passages(sketch, reached)
-    sketch.drop_islands()
+    body = f"{size.front + size.rear:.2f} by {2 * size.side:.2f} m"
+    refuse(dict.fromkeys(sketch.drop_unfit(), f"has no straight way in for a body of {body}"))
     sketch.tidy()
     return sketch
 
@@ -108,10 +116,10 @@ def _unserved(lane_map: LaneMap, places: list[str], work: Work) -> dict[str, str
     for spec in {replace(spec, id="", level="", post="") for spec in work.fleet}:
         wanted = {lane_map.index[name] for name in places}
         parts = [wanted.intersection(part) for part in stopping_places(lane_map, spec)]
-        turning = f"it needs a circle of {2 * spec.radius:.2f} m to turn"
+        turning = f"a turn needs a free circle of {2 * Size.of(work.fleet).swing:.2f} m"
         for vertex in sorted(wanted - max(parts, key=len, default=set())):
             causes[lane_map.vertices[vertex].name] = (
                 f"has no way in and out for {spec.type or 'the vehicle'}: {turning}"
-                + ("" if spec.reverse else ", and may not reverse")
+                + ("" if spec.reverse else ", and it may not reverse")
             )
     return causes

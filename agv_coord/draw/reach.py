@@ -48,7 +48,9 @@ def _parts(floor: Occupancy, places: tuple[np.ndarray, np.ndarray], side: float)
 def _why_no_room(floor: Occupancy, at: complex, side: float) -> str:
     where = f"at ({at.real:g}, {at.imag:g})"
     if not floor.covers(at):
-        return f"{where} is outside the image: are its coordinates metres in the map's frame?"
+        return (
+            f"{where} is outside the mapped floor: are its coordinates metres in the map's frame?"
+        )
     if (cell := floor.cells[floor.pixel_at(at)]) != FREE:
         fitting = floor.centres(*np.nonzero(floor.room >= side))
         away = f", {np.abs(fitting - at).min():.2f} m from" if len(fitting) else ", and there is no"

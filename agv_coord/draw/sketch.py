@@ -10,7 +10,7 @@ from itertools import count, pairwise
 import networkx as nx
 import numpy as np
 
-from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
+from agv_coord.lanes.graph import Facing, Lane, LaneKind, LaneMap, Vertex
 from agv_coord.lanes.occupancy import Occupancy
 from agv_coord.lanes.size import Size
 
@@ -30,6 +30,7 @@ class Sketch:
         self.places = np.array(self.at)
         self.graph: nx.Graph[int] = nx.empty_graph(len(places))
         self.parking: list[int] = []
+        self.angles = [0.0]  # in which the walls run
         self.lanes = np.zeros(0, _LANE)  # with those that have been removed
 
     @property
@@ -42,7 +43,7 @@ class Sketch:
 
     def lane_map(self, directed: bool = False) -> LaneMap:
         """`vertices` and `live`, in their order. If `directed`, the paired lanes are one-way."""
-        taken, vertices, anywhere = set(self.names), [], not self.size.nose
+        taken, vertices, anywhere = set(self.names), [], not self.size.overhang
         names = {
             parks: map(f"{key}{{}}".format, count(1))
             for parks, key in ((False, "v"), (True, "park"))
@@ -60,7 +61,8 @@ class Sketch:
         for start, end, a, b, paired, _ in self.lanes[self.live].tolist():
             kind = LaneKind.ONE_WAY if directed and paired else LaneKind.TWO_WAY
             spin = anywhere or self.floor.room_along(a, b) >= self.size.swing
-            lanes.append(Lane(index[start], index[end], kind, spin=spin))
+            facing = self._facing(a, b) or Facing.FREE
+            lanes.append(Lane(index[start], index[end], kind, facing=facing, spin=spin))
         return LaneMap(tuple(vertices), tuple(lanes))
 
     def directed_as(self, lane_map: LaneMap) -> "Sketch":
@@ -71,9 +73,13 @@ class Sketch:
             other.join(vertices[lane.start], vertices[lane.end], lane.kind is LaneKind.ONE_WAY)
         return other
 
-    def drop_islands(self) -> None:
-        main = nx.node_connected_component(self.graph, 0)
+    def drop_unfit(self) -> list[str]:
+        """Drop lanes that the body overhangs, and all islands. Returns the places on those."""
+        self.remove([i for i in self.live if self._facing(*self.lanes[["a", "b"]][i]) is None])
+        parts = nx.connected_components(self.graph)
+        main = max(parts, key=lambda part: sum(map(self.is_place, part)))
         self.remove([lane for lane in self.live if self.ends(lane)[0] not in main])
+        return [name for place, name in enumerate(self.names) if place not in main]
 
     def is_place(self, vertex: int) -> bool:
         return vertex < len(self.names)
@@ -146,7 +152,16 @@ class Sketch:
         own |= (np.abs(points - b) < self.floor.pixel * 1.5) & (room >= room[-1])
         least = self.size.side - own * self.floor.pixel / 2
         fits = (room >= np.maximum(wanted, least) - 1e-6).all()
-        return bool(fits) and not (self.size.nose and self.floor.touches(self.size.ends(a, b)))
+        return bool(fits) and self._facing(a, b) is not None
+
+    def _facing(self, a: complex, b: complex) -> Facing | None:
+        """How a body fits at both ends of a line. A place may have room only for its short end."""
+        if not self.size.overhang:
+            return Facing.FREE
+        ways = Facing if a in self.places or b in self.places else [Facing.FREE]
+        return next(
+            (way for way in ways if not self.floor.touches(self.size.ends(a, b, way))), None
+        )
 
     def forks_well(self, vertex: int, towards: complex) -> bool:
         """Whether a new lane would leave a vertex at a fair angle to its others."""

@@ -3,6 +3,8 @@
 import cmath
 import math
 
+import numpy as np
+
 from agv_coord.draw.sketch import Sketch
 
 _TRIED = 12  # of the nearest lanes
@@ -20,6 +22,27 @@ def attach_places(sketch: Sketch) -> None:
                 _link(sketch, junction, 2.6, sketch.at[junction] - sketch.at[place])
     for place in set(range(len(sketch.names))).difference(places):
         _link(sketch, place, 2.6)
+
+
+def lead_through(sketch: Sketch) -> None:
+    """Give each place with no room to turn straight lanes along the walls, to where there is."""
+    floor, far = sketch.floor, sketch.floor.pixel * math.hypot(*sketch.floor.cells.shape)
+    for place in np.flatnonzero(floor.room_at(sketch.places) < sketch.size.swing).tolist():
+        at = sketch.at[place]
+        for way in (
+            cmath.rect(1, angle) * 1j**turns for angle in sketch.angles for turns in range(4)
+        ):
+            if not sketch.forks_well(place, at + way):
+                continue
+            seen = (sketch.places - at) / way
+            in_line = (seen.real > 1e-3) & (np.abs(seen.imag) < np.minimum(0.1 * seen.real, 0.2))
+            crossed = sketch.crossings(at, at + far * way)
+            stops = [(-1, sketch.at[other]) for other in np.flatnonzero(in_line)]
+            stops += [(lane, p) for lane, p in crossed if floor.room_at(p) >= sketch.size.swing]
+            lane, end = min(stops, key=lambda stop: abs(stop[1] - at), default=(-1, at))
+            if end != at and sketch.is_clear(at, end):
+                last = sketch.at.index(end) if lane < 0 else sketch.split(lane, end)[0]
+                sketch.lay([place, last])
 
 
 def _put_on_track(sketch: Sketch, place: int) -> bool:

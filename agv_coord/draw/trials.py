@@ -69,7 +69,13 @@ def trial_size(lane_map: LaneMap, work: Work) -> tuple[int, float]:
 def backlog(lane_map: LaneMap, work: Work, loads: int, time_limit: float, seed: int) -> Scenario:
     """The fleet, with so many loads of the demand waiting from the start."""
     largest = max(work.fleet, key=lambda spec: spec.reach)
-    scenario = random_scenario(lane_map, len(work.fleet), 0, largest, seed)
+    if len({spec.type for spec in work.fleet}) > 1:
+        largest = replace(largest, type="")  # so that each type of the map gets its starts
+    scenario, vehicles = random_scenario(lane_map, len(work.fleet), 0, largest, seed), []
+    for n, placed in enumerate(scenario.vehicles):
+        alike = [spec for spec in work.fleet if placed.type in ("", spec.type)] or [placed]
+        vehicles.append(replace(alike[n % len(alike)], id=placed.id, level=placed.level))
+    scenario = replace(scenario, vehicles=tuple(vehicles))
     ends, rates = list(work.flows), np.array(list(work.flows.values()))
     drawn = np.random.default_rng(seed).choice(len(ends), loads, p=rates / rates.sum())
     stops = (zip(ends[i], (work.handling,) * 2, (PICK, DROP), strict=True) for i in drawn)

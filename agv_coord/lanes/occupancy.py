@@ -20,6 +20,7 @@ from agv_coord.files.yaml_file import read_yaml
 
 FREE, UNKNOWN, KEPT_OUT, OCCUPIED = range(4)
 _SLAM_UNKNOWN = 205  # the shade of floor that was never seen
+_MARGIN = 60  # pixels that are kept round the free floor, for its walls
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,15 @@ class Occupancy:
             values, matrix, offset, shape, order=0, mode="grid-constant"
         )
 
+    def cropped(self) -> "Occupancy":
+        """Less the margin with no free floor, which is most of many a SLAM map."""
+        rows, columns = (np.flatnonzero((self.cells == FREE).any(axis=axis)) for axis in (1, 0))
+        if not len(rows):
+            return self
+        row, column = max(0, rows[0] - _MARGIN), max(0, columns[0] - _MARGIN)
+        cells = self.cells[row : rows[-1] + _MARGIN, column : columns[-1] + _MARGIN].copy()
+        return replace(self, cells=cells, origin=self.origin + complex(column, row) * self.step)
+
     def without(self, mask: "Occupancy") -> "Occupancy":
         """The same floor, less all that is not free in a keepout mask."""
         barred = (mask.cells != FREE).astype(np.uint8)
@@ -96,7 +106,7 @@ def is_occupancy(document: Field) -> bool:
 
 
 def read_occupancy(path: str | Path, keepout: str | Path | None = None) -> Occupancy:
-    floor = _read(path)
+    floor = _read(path).cropped()
     return floor.without(_read(keepout, is_mask=True)) if keepout else floor
 
 

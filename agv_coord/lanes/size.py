@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agv_coord.lanes.body import outline_of
+from agv_coord.lanes.graph import Facing
 from agv_coord.lanes.vehicle import VehicleSpec
 
 _AIR = 0.1  # m beside a body, wherever the floor has it
@@ -18,7 +19,8 @@ class Size:
     """All in metres from the point that follows the lane."""
 
     side: float  # to a wall beside a straight lane, at least
-    nose: float  # to a wall ahead or behind; 0 for a disc
+    front: float  # to a wall ahead; 0 for a disc
+    rear: float
     swing: float  # to any wall while it turns on the spot
     gap: float  # between two lanes on which vehicles pass each other
     spacing: float  # between two vertices on which vehicles turn
@@ -30,18 +32,29 @@ class Size:
         for spec in specs:
             corners = [complex(*c) for load in (False, True) for c in outline_of(spec, load)]
             points = np.array(corners + [1j * spec.radius] * (not spec.footprint))
-            side, nose, swing = (np.abs(v).max() for v in (points.imag, points.real, points))
+            side, swing = np.abs(points.imag).max(), np.abs(points).max()
+            ends = (max(0, (way * points.real).max()) + spec.tolerance for way in (1, -1))
             side, swing = side + spec.tolerance, swing + spec.tolerance
             apart = (max(2 * half + spec.margin + _SLACK, _LEAST_GAP) for half in (side, swing))
-            rows.append([side, nose and nose + spec.tolerance, swing, *apart])
+            rows.append([side, *(end * bool(corners) for end in ends), swing, *apart])
         return cls(*np.max(rows, axis=0).tolist())
 
-    def ends(self, a: complex, b: complex) -> np.ndarray:
-        """Points round the body at both ends of a straight lane, whichever way it faces."""
-        corners = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])
-        unit = np.linspace(corners[:-1], corners[1:], 60).ravel()
-        box = (unit.real * self.nose + 1j * unit.imag * self.side) * np.exp(1j * np.angle(b - a))
+    def ends(self, a: complex, b: complex, facing: Facing = Facing.FREE) -> np.ndarray:
+        """Points round the body at both ends of a straight lane, on which it faces like this."""
+        ahead, behind = {
+            Facing.FREE: (self.overhang, self.overhang),
+            Facing.FORWARD: (self.front, self.rear),
+            Facing.BACKWARD: (self.rear, self.front),
+        }[facing]
+        corners = (
+            np.array([ahead, -behind, -behind, ahead]) + np.array([1j, 1j, -1j, -1j]) * self.side
+        )
+        box = np.linspace(corners, np.roll(corners, 1), 60).ravel() * np.exp(1j * np.angle(b - a))
         return np.r_[a + box, b + box]
+
+    @property
+    def overhang(self) -> float:
+        return max(self.front, self.rear)
 
     @property
     def ample(self) -> float:

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,10 +9,14 @@ from map_files import refusal
 
 from agv_coord.draw.drawing import draw_layouts
 from agv_coord.draw.places import read_places
+from agv_coord.draw.trials import backlog
 from agv_coord.draw.work import Work
 from agv_coord.lanes.check.troubles import lane_lengths
+from agv_coord.lanes.check.walls import wall_problems
+from agv_coord.lanes.graph import FloorPlan
 from agv_coord.lanes.occupancy import read_occupancy
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.engine import simulate
 
 ROBOT = VehicleSpec("", 0.4)
 BOX = ((0.9, 0.4), (-0.5, 0.4), (-0.5, -0.4), (0.9, -0.4))
@@ -115,3 +120,13 @@ def test_a_dead_end_that_a_vehicle_could_not_leave_is_refused(tmp_path):
     assert "deep" in drawn(site, tmp_path, spec=FORKLIFT).index
     forwards = VehicleSpec("", FORKLIFT.radius, footprint=BOX)
     assert "'deep' has no way in and out" in refusal(drawn, site, tmp_path, spec=forwards)
+
+
+def test_a_long_vehicle_stands_along_a_rack_and_backs_into_a_dock(tmp_path):
+    site = warehouse(2, 3.0, 6, gangway=4)
+    site.places = {"rack": 1.85 + 7j, "dock": 5 - 0.9j, "open": 7 + 12j}
+    lane_map = drawn(site, tmp_path, spec=FORKLIFT)
+    planned = replace(lane_map, plans=(FloorPlan(str(tmp_path / "floor.yaml")),))
+    assert not list(wall_problems(planned, [FORKLIFT]))
+    work = Work.of(lane_map.vertices[:3], [FORKLIFT], handling=1)
+    assert simulate(backlog(lane_map, work, 6, 900, seed=0))["tasks_done"] == 6

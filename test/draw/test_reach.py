@@ -12,7 +12,7 @@ from agv_coord.lanes.occupancy import read_occupancy
     [
         (5 + 0.35j, "at (5, 0.35) is inside a wall"),
         (5 + 2j, "is on floor that the map does not know"),
-        (5000 + 0j, "is outside the image"),
+        (5000 + 0j, "is outside the mapped floor"),
         (-5.78 + 0j, "and a vehicle needs 0.40 m, so 0.17 m is lacking"),
         (
             12 + 0j,

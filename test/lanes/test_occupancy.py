@@ -66,3 +66,10 @@ def test_mistakes_are_explained(tmp_path, monkeypatch):
     assert "origin: needs at least 3" in refusal(
         read_occupancy, saved(tmp_path, SHADES, origin=[1])
     )
+
+
+def test_a_wide_unknown_margin_is_dropped_and_nothing_moves(tmp_path):
+    pixels = np.full((1000, 1000), 205, np.uint8)
+    pixels[100:105, 700:705] = 254
+    floor = read_occupancy(saved(tmp_path, pixels))
+    assert max(floor.cells.shape) < 200 and floor.room_at(351.25 + 448.75j) == 1.25

@@ -10,7 +10,7 @@ import numpy as np
 from agv_coord.errors import InputError
 from agv_coord.lanes.check.problem import Problem, Trouble, at_vertices, lane_name, on_lanes
 from agv_coord.lanes.geometry import CORNER, wrap
-from agv_coord.lanes.graph import LaneMap
+from agv_coord.lanes.graph import Facing, LaneMap
 from agv_coord.lanes.occupancy import Occupancy
 from agv_coord.lanes.plans import occupancy_of, read_picture
 from agv_coord.lanes.size import Size
@@ -41,7 +41,7 @@ def wall_problems(lane_map: LaneMap, fleet: Sequence[VehicleSpec]) -> Iterator[P
             if size := size_for(lane.types, here[lane.start].types, here[lane.end].types):
                 yield from _on_lane(lane_map, i, floor, size)
         for i, vertex in here.items():
-            if vertex.spin and (size := size_for(vertex.types, turning=True)) and size.nose:
+            if vertex.spin and (size := size_for(vertex.types, turning=True)) and size.overhang:
                 lack = size.swing - float(floor.room_at(complex(vertex.x, vertex.y)))
                 if lack > floor.pixel:
                     text = f"a turn on {vertex.name} ({lack:.2f} m is lacking)"
@@ -61,8 +61,11 @@ def _on_lane(lane_map: LaneMap, i: int, floor: Occupancy, size: Size) -> Iterato
     if lack > floor.pixel:
         text = "through it" if floor.touches(np.array(worst)) else f"{lack:.2f} m is lacking"
         yield on_lanes(Trouble.WALL, f"{name} ({text})", lane_map, [i], (worst.real, worst.imag))
-    elif size.nose:
-        body = replace(size, side=size.side - floor.pixel, nose=size.nose - floor.pixel)
+    elif size.overhang:
+        body = replace(
+            size, **{k: getattr(size, k) - floor.pixel for k in ("side", "front", "rear")}
+        )
         line = np.array(lane_map.centre_line(lane)) @ (1, 1j)
-        if any(floor.touches(body.ends(a, b)) for a, b in pairwise(line)):
+        facing = Facing.FREE if lane.back_facing else lane.facing
+        if any(floor.touches(body.ends(a, b, facing)) for a, b in pairwise(line)):
             yield on_lanes(Trouble.WALL, f"{name} (a body overhangs its end)", lane_map, [i])

@@ -31,3 +31,11 @@ def test_a_missing_plan_is_reported_and_stops_nothing(tmp_path):
     site = planned(tmp_path, VERTICES, LANES)
     (tmp_path / "floor.pgm").unlink()
     assert "there is no file" in texts(site, VehicleSpec("1"))[0]
+
+
+def test_a_lane_that_is_backed_into_needs_room_only_for_the_rear(tmp_path):
+    truck = VehicleSpec("1", 1.08, footprint=((1, 0.4), (-0.5, 0.4), (-0.5, -0.4), (1, -0.4)))
+    vertices = "{B: [13, 0], C: {at: [13, 2.3], spin: false}}"
+    for facing, count in (("backward", 0), ("forward", 1), ("free", 1)):
+        site = planned(tmp_path, vertices, f"[{{from: B, to: C, facing: {facing}}}]")
+        assert len(texts(site, truck)) == count
