@@ -3,6 +3,7 @@
 import importlib
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,7 @@ def blocks(page, language):
 def test_the_tutorial_runs_as_written(tmp_path):
     command = f'agv-coord() {{ "{sys.executable}" -m agv_coord.cli "$@"; }}\n'
     path = os.pathsep.join([str(ROOT), os.environ.get("PYTHONPATH", "")])
+    shutil.copytree(ROOT / "config/examples/hall", tmp_path, dirs_exist_ok=True)
     result = subprocess.run(
         ["bash", "-ec", command + "".join(blocks("tutorial.md", "sh"))],
         cwd=tmp_path,
@@ -30,7 +32,7 @@ def test_the_tutorial_runs_as_written(tmp_path):
     assert result.returncode == 0, result.stderr
     assert all(f"{n} of {n} tasks done" in result.stdout for n in (40, 30, 7))
     assert "vehicles keep up with 115 loads" in result.stdout
-    assert {"site.png", "random.html", "policies.html"} <= {p.name for p in tmp_path.iterdir()}
+    assert {"site.yaml", "random.html", "policies.html"} <= {p.name for p in tmp_path.iterdir()}
 
 
 def test_the_references_python_runs_and_its_names_exist():
