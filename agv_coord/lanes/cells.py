@@ -17,6 +17,7 @@ from agv_coord.lanes.tracks import tracks
 
 SHORTEST = 1e-3  # m; a lane between coincident vertices still takes time to drive
 _CURVE_SLACK = 1.05  # a chord is shorter than its arc, and neighbours should not exclude each other
+_LEAST_SPACING = 0.5  # m
 _OFF_BEND = 0.02  # m
 _TAPER = math.hypot(1, 0.5)  # its length, in gaps
 _PAST_TAPER = 0.2  # m within which a vehicle still counts as being in it
@@ -144,24 +145,28 @@ class PartIndex:
         return parts[distance < within], distance[distance < within]
 
 
-def cut(lane_map: LaneMap, spacing: float, off_bends: bool = False) -> Cutting:
+def cut(
+    lane_map: LaneMap, spacing: float, off_bends: bool = False, gentle: bool = False
+) -> Cutting:
     """Cut each track into as many equal pieces as stay at least `spacing` long.
 
     With `off_bends`, a cut that falls on a bend is moved on a little, so that it has one heading.
+    Dual lanes get `gentle` tapers.
     """
-    rows, sizes, xy = _collect_tracks(lane_map)
+    rows, sizes, xy = _collect_tracks(lane_map, gentle)
     owner = np.repeat(np.arange(len(rows)), sizes)
     last = np.cumsum(sizes) - 1
     first = last - sizes + 1
     # One running distance over all tracks lets every cut be made at once.
     along = np.cumsum(np.maximum(np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T), SHORTEST))
     length = along[last] - along[first]
-    parts = np.maximum(1, np.floor(length / spacing / np.where(sizes > 2, _CURVE_SLACK, 1) + 1e-9))
-    if parts.sum() > limits.CELLS:
+    usable = length / np.where(sizes > 2, _CURVE_SLACK, 1)
+    if (count := np.maximum(1, np.floor(usable / max(spacing, SHORTEST))).sum()) > limits.CELLS:
         raise InputError(
-            f"the map needs {parts.sum():,.0f} cells of {spacing:g} m, and the limit is "
+            f"the map needs {count:,.0f} cells of {spacing:g} m, and the limit is "
             f"{limits.CELLS:,}: is it in metres?"
         )
+    parts = np.maximum(1, np.floor(usable / max(spacing, _LEAST_SPACING) + 1e-9))
     step, inner = length / parts, parts.astype(int) - 1
     cut_track = np.repeat(np.arange(len(rows)), inner)
     nth = np.arange(len(cut_track)) - np.repeat(np.cumsum(inner) - inner, inner) + 1
@@ -192,7 +197,7 @@ def cut(lane_map: LaneMap, spacing: float, off_bends: bool = False) -> Cutting:
     )
 
 
-def _collect_tracks(lane_map: LaneMap) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _collect_tracks(lane_map: LaneMap, gentle: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Every track, how many points it has, and all those points."""
     rows, sizes, points = [], [], []
     for i, lane in enumerate(lane_map.lanes):
@@ -202,7 +207,7 @@ def _collect_tracks(lane_map: LaneMap) -> tuple[np.ndarray, np.ndarray, np.ndarr
         rows.append((i, lane.start, lane.end, lane.kind is LaneKind.TWO_WAY, limit, back, apart))
         if lane.kind is LaneKind.DUAL:
             rows.append((i, lane.end, lane.start, False, back, limit, apart))
-        for line in map(_without_repeats, tracks(lane_map, lane)):
+        for line in map(_without_repeats, tracks(lane_map, lane, gentle)):
             sizes.append(len(line))
             points += line
     return np.array(rows, TRACK), np.array(sizes, int), np.array(points, float).reshape(-1, 2)

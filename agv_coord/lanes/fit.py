@@ -108,7 +108,9 @@ class _Fit:
             sentence = f"cannot turn on the spot{{}}, so it takes no bend over {CORNER} rad"
             yield "turn", sentence, "", (), ()
         yield from self._swings()
-        yield from self._tight_lanes()
+        tight = list(self._tight_lanes())
+        yield from tight
+        yield from self._short_dual_lanes({case[4] for case in tight})
 
     def _reached(self, starts: list[int]) -> np.ndarray:
         """The cells that can be reached from the starts, or else from the largest circuit.
@@ -221,6 +223,24 @@ class _Fit:
                 name = f"{floor.lane_name(a)} with {floor.lane_name(b)}"
                 sentence = f"cannot pass another in {{}}: side by side, two need {width:.2f} m"
                 yield "pass", sentence, name, (), (a, b)
+
+    def _short_dual_lanes(self, narrow: set[tuple[int, ...]]) -> Iterator[_Case]:
+        """Those with no place to wait on one track while another drives the whole of the other."""
+        floor, on = self._floor, self._floor.cutting.place_track
+        drives = self._moves[~is_turn(self._moves["drive"])]
+        track = np.maximum(*(on[floor.cells["place"][drives[end]]] for end in ("source", "target")))
+        cells = self._cells[self._cells["halt"] & (self._cells["vertex"] < 0)]
+        ours, theirs = (
+            claimed_spots(floor.net, each, floor.spot_count) for each in (cells, drives)
+        )
+        met = (ours @ theirs.T).tocoo()
+        opposite = cells["lane"][met.row] == drives["lane"][met.col]
+        opposite &= on[cells["place"][met.row]] != track[met.col]
+        roomy = set(np.delete(cells["lane"], met.row[opposite]).tolist())
+        for i in sorted(set(drives["lane"].tolist()) - roomy - {-1}):
+            if self._map.lanes[i].kind is LaneKind.DUAL and (i,) not in narrow:
+                sentence = "cannot pass another in {}: too little is left between the tapers"
+                yield "pass", sentence, floor.lane_name(i), (), (i,)
 
     def _inner_drives(self) -> np.ndarray:
         """The drives that keep off the vertices, where lanes are bound to be close."""

@@ -23,7 +23,6 @@ from agv_coord.lanes.routes import time_to_go, times_to, walk
 from agv_coord.lanes.spots import claim_spots, group_members
 from agv_coord.lanes.vehicle import VehicleSpec
 
-_LEAST_SPACING = 0.5  # m
 _ON_TRACK = 0.05  # m within which a line counts as lying in a mutex group, at least
 
 
@@ -35,8 +34,9 @@ class Floor:
         self.closed = frozenset(i for i, lane in enumerate(lane_map.lanes) if lane.closed)
         self.levels = _levels(lane_map, self.specs)  # where each vehicle starts
         kinds, kind_of = kinds_of(lane_map, self.specs)
-        spacing = max(_LEAST_SPACING, *(kind.spacing for kind in kinds))
-        self.cutting = cutting = cut(lane_map, spacing, any(kind.oriented for kind in kinds))
+        spacing, oriented = max(kind.spacing for kind in kinds), any(k.oriented for k in kinds)
+        outlined = any(body.outline for kind in kinds for body in kind.bodies)
+        self.cutting = cutting = cut(lane_map, spacing, oriented, gentle=outlined)
         self._index, self._groups = PartIndex(cutting), group_members(lane_map, cutting)
         self._most_reach = max(kind.reach for kind in kinds)
         pairs = self._index.close_pairs(2 * self._most_reach)

@@ -3,9 +3,11 @@
 from collections import Counter
 
 from agv_coord.plan.joint import plan_jointly
-from agv_coord.plan.replan import EACH_WHOLE, WORK_FIRST
+from agv_coord.plan.replan import EACH_WHOLE, ONLY_REST, WORK_FIRST
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.ways import Way
+
+_MOST_OVERTAKEN = 3  # more would be a queue, whose order is the optimiser's to change
 
 
 class Rungs:
@@ -31,9 +33,7 @@ class Rungs:
 
         On a one-way lane that ends, nothing else can get it past them.
         """
-        plans = self._schedule.plans
-        resting = [w for w, _ in reversed(self._schedule.resting_on_route(v))]
-        coming = [w for w in resting if plans[w]["goal_step"] > plans[w]["keep"]]
+        coming = self._coming(self._schedule.resting_on_route(v))
         return bool(coming) and self.plan([v, *coming], EACH_WHOLE)
 
     def leave_route(self, v: int) -> bool:
@@ -53,14 +53,38 @@ class Rungs:
         free[vehicles] = True
 
     def join(self, v: int, way: Way, effort: int, seed: int) -> bool:
-        """Search the joint moves of all vehicles, and then try to shorten v's part."""
+        """Search the joint moves of all vehicles, which begin where the present plans end.
+
+        A few that are yet to come to rest in v's way may do better to let it go first.
+        """
+        schedule, plans, now = self._schedule, self._schedule.plans, self._schedule.now
+        coming = self._coming(schedule.resting_along(v, way.moves_from(schedule, v)))
+        outcomes, before = [], schedule.snapshot(0, now)
+        for later in ([], coming) if 0 < len(coming) <= _MOST_OVERTAKEN else ([],):
+            if later:
+                schedule.load(before)
+            if self._join_before(v, later, way, effort, seed):
+                cost = (plans["weight"] * plans["finish"])[[v, *coming]].sum()
+                outcomes.append((cost, schedule.snapshot(0, now)))
+        if later:
+            schedule.load(min(outcomes, key=lambda each: each[0])[1] if outcomes else before)
+        if outcomes:
+            self.counts["joint_search"] += 1
+            self.detoured |= {v} if way.backs_out else set()
+        return bool(outcomes)
+
+    def _join_before(self, v: int, later: list[int], way: Way, effort: int, seed: int) -> bool:
         schedule = self._schedule
+        if later and not schedule.replan(later, mode=ONLY_REST):
+            return False
         if not plan_jointly(schedule.state, v, way.onward, way.usable, effort, seed):
             return False
-        self.counts["joint_search"] += 1
-        if way.backs_out:
-            self.detoured.add(v)
         schedule.plans[v]["free"] = True
         schedule.set_clock(schedule.now)
         schedule.replan([v], allowed=-0.5)
-        return True
+        return not later or (schedule.replan(later, mode=EACH_WHOLE))
+
+    def _coming(self, resting: list[tuple[int, int]]) -> list[int]:
+        """Those of some vehicles that are still on their way to a goal, the furthest first."""
+        plans = self._schedule.plans
+        return [w for w, _ in reversed(resting) if plans[w]["goal_step"] > plans[w]["keep"]]

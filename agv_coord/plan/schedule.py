@@ -75,8 +75,13 @@ class Schedule:
 
     def resting_on_route(self, v: int) -> list[tuple[int, int]]:
         """The vehicles whose plans end on v's way to its goal, with those cells, nearest first."""
-        floor, goal = self.floor, int(self.plans[v]["goal"])
-        route = floor.route(v, self._in_layer_of(goal, self.anchor(v)), goal, self.closed)
+        goal = int(self.plans[v]["goal"])
+        start = self._in_layer_of(goal, self.anchor(v))
+        return self.resting_along(v, self.floor.route(v, start, goal, self.closed).tolist())
+
+    def resting_along(self, v: int, route: list[int]) -> list[tuple[int, int]]:
+        """The same for any moves."""
+        floor = self.floor
         along = {spot: i for i, m in enumerate(route) for spot in floor.spots(floor.moves[m])}
         found = []
         for w in np.flatnonzero(self.plans["present"]).tolist():

@@ -19,6 +19,14 @@ class Way(NamedTuple):
     usable: np.ndarray  # for each move, whether any vehicle may make it to clear that way
     backs_out: bool
 
+    def moves_from(self, schedule: Schedule, v: int) -> list[int]:
+        """From the end of a vehicle's grant to its goal."""
+        moves, cell = [], schedule.anchor(v)
+        while (move := int(self.onward[cell])) >= 0:
+            moves.append(move)
+            cell = schedule.floor.moves["target"][move]
+        return moves
+
 
 def times_round_blocks(schedule: Schedule, v: int) -> np.ndarray:
     """Seconds from each cell to v's goal, with no backing out."""

@@ -64,3 +64,8 @@ def test_vehicles_in_the_wrong_frame_are_named_with_their_distance(play):
 def test_a_task_passes_from_a_vehicle_that_is_shut_in_to_one_that_is_not(play):
     run, _ = play("blocked_vehicle_gets_task")
     assert run.task("new").vehicle == "2" and run.task("new").ended < 78
+
+
+def test_a_vehicle_that_backs_out_goes_ahead_of_one_that_would_end_in_its_way(play):
+    _, summary = play("back_out_order")
+    assert summary["tasks_undone"] == 0 and summary["duration"] < 75

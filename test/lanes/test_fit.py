@@ -89,3 +89,11 @@ def test_places_on_an_island_are_named_as_seen_from_where_the_type_starts():
         found = fit_findings(floor, fleet, starts)
         assert found[0].text == f"cannot go to {cut_off}: no lane that it can use leads there"
         assert {each.type for each in found} == {"forklift"}
+
+
+def test_a_dual_lane_that_is_too_short_to_pass_in_is_named():
+    dual = {"kind": LaneKind.DUAL, "gap": 1.8}
+    floor = lane_map({"A": (0, 0), "B": (6, 0), "C": (26, 0)}, [("A-B", dual), ("B-C", dual)])
+    found = fit_findings(floor, [shaped("1", reverse=True)])
+    assert [each.lanes for each in found if "tapers" in each.text] == [(0,)]
+    assert not texts(floor, VehicleSpec("1"))

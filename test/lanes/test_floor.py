@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from runs import CROSS
+from runs import CROSS, lane_map
 from shifts import blocks
 
 from agv_coord.errors import InputError
@@ -56,3 +56,9 @@ def test_a_vehicle_on_an_unknown_level_is_refused():
 def test_a_vehicle_that_stops_only_on_vertices_moves_lane_by_lane():
     floor = Floor(CROSS, [VehicleSpec("1", vertex_stops=True)])
     assert floor.moves["length"].tolist() == pytest.approx([10.0] * 8)
+
+
+def test_the_limit_on_cells_goes_by_the_size_of_the_vehicles_however_small():
+    line = lane_map({"A": (0, 0), "B": (900_000, 0)}, "A-B")
+    with pytest.raises(InputError, match="needs 45,000,000 cells"):
+        Floor(line, [VehicleSpec("1", radius=0.01, margin=0.0)])

@@ -8,7 +8,7 @@ from scipy import sparse
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.body import Body
 from agv_coord.lanes.cells import Cutting, PartIndex
-from agv_coord.lanes.graph import LaneMap, Point
+from agv_coord.lanes.graph import LaneKind, LaneMap, Point
 from agv_coord.lanes.layers.kinds import Kind
 from agv_coord.lanes.layers.shapes import Shapes
 from agv_coord.lanes.ragged import incidence
@@ -73,8 +73,11 @@ def _gate_points(lane_map: LaneMap, cabin: int, lanes: list[int]) -> list[tuple[
         return [(cabin, (lane_map.vertices[cabin].x, lane_map.vertices[cabin].y))]
     points = []
     for lane in (lane_map.lanes[i] for i in lanes):
-        there, *back = tracks(lane_map, lane)
-        for line in [there, *([back[0][::-1], lane_map.centre_line(lane)] if back else [])]:
+        lines = [lane_map.centre_line(lane)]
+        for gentle in (False, True) if lane.kind is LaneKind.DUAL else ():
+            there, back = tracks(lane_map, lane, gentle)
+            lines += [there, back[::-1]]
+        for line in lines:
             xy = np.array(line, float)
             along = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
             x, y = (float(np.interp(lane.door_at * along[-1], along, c)) for c in xy.T)
