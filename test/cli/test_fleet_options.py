@@ -44,3 +44,8 @@ def test_due_at_once_is_not_never_and_each_task_gets_a_new_id():
 )
 def test_values_that_do_not_fit_the_stops_are_refused(words, cause):
     assert cause in refusal(task, "A", "B", *words)
+
+
+def test_after_and_labels_may_be_repeated():
+    found = task("A", "--after", "b", "--after", "a", "--label", "pallet=P=1", "--label", "by=")
+    assert (found.after, found.labels) == (("a", "b"), (("by", ""), ("pallet", "P=1")))

@@ -48,6 +48,10 @@ class Blocks:
         self._graph = _Graph(self._floor, [self._floor.moves_entering(closed), *barred.values()])
         return True
 
+    def part(self, cell: int) -> int:
+        """From all cells with the same number, the same places can be reached."""
+        return int(self._graph.part[cell])
+
     def reachable(
         self, v: int, cells: Iterable[int], goals: Iterable[int], loaded: bool
     ) -> list[int]:

@@ -106,15 +106,17 @@ class Energy:
         """Whether a vehicle may begin a task that needs more than one battery."""
         if need <= self._range(v) or self._fleet.reported["battery"][v] < self._enough:
             return False
-        aboard, nearest = [n > 0 for n in loads_along(stops, loaded)], -1
+        between, aboard = self._travel.between, [n > 0 for n in loads_along(stops, loaded)]
+        left, here, approach = self.driving_left(v), -1, need - self.after_start(v, stops, loaded)
         for k, stop in enumerate(stops):
-            vertex = self._travel.vertices(stop.vertex)[0]
-            onward = self.ways_on(v, vertex, (aboard[k], aboard[k + 1]), ALL_OPEN)
-            if not onward or (k and nearest not in onward):
-                return False
-            nearest = min(
-                (self._travel.between(v, vertex, c, aboard[k + 1]), c) for c in self.chargers
-            )[1]
+            vertex, before, after = self._travel.vertices(stop.vertex)[0], *aboard[k : k + 2]
+            leg = between(v, here, vertex, before) if k else approach
+            if leg + self.to_charger(v, vertex, after) > left:
+                onward = self.ways_on(v, vertex, (before, after), ALL_OPEN)
+                if not any(not k or between(v, here, c, before) <= left for c in onward):
+                    return False
+                left, leg = self._range(v), min(between(v, c, vertex, before) for c in onward)
+            left, here = left - leg, vertex
         return True
 
     def urgency(self) -> np.ndarray:

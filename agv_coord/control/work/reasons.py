@@ -1,7 +1,7 @@
 """Finds why a task cannot go on, from the present facts. `states` has the sentences."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -25,6 +25,10 @@ _SWEEP = 300  # queued tasks whose causes are looked at in one review
 _MOVED = 30.0  # s after which vehicles may have come to where other places are in reach
 _MOST_NAMED = 3
 
+# The vehicles that suit a task, those that can work, and one of these for each part of the floor
+# that they are in, with its cell and whether it is loaded.
+_Candidates = tuple[list[int], list[int], list[tuple[int, int, bool]]]
+
 
 class Reasons:
     def __init__(
@@ -45,6 +49,7 @@ class Reasons:
         self._told: dict[str, Cause] = {}  # as last published
         self._unswept: list[str] = []
         self._common: dict[tuple[str, ...], Cause | None] = {}  # of queued tasks that are alike
+        self._suited: dict[tuple[str, str], _Candidates] = {}
         self._facts: tuple[object, ...] = ()  # on which those rest
         self._any_idle = False
 
@@ -98,9 +103,10 @@ class Reasons:
         away |= set(filter(work.itineraries.is_charging, work.itineraries.errands))
         causes = ((v, self._why_away(v) or why_stuck(v, now)) for v in sorted(away))
         self._away = {v: cause for v, cause in causes if cause}
-        facts = self._away, work.blocks.version, set(self._charging.short), now // _MOVED
+        placed = fleet.available.tobytes() if work.blocks else b""
+        facts = self._away, work.blocks.version, placed, set(self._charging.short), now // _MOVED
         if facts != self._facts:
-            self._facts, self._common = facts, {}
+            self._facts, self._common, self._suited = facts, {}, {}
         self._any_idle = bool(work.queue.waiting and self._assignment.idle(now))
         carrying = np.flatnonzero(work.loads.carried).tolist()
         self._loose = {v: self._loose.get(v, now) for v in carrying if work.loose_loads(v)}
@@ -191,12 +197,8 @@ class Reasons:
     def _of_fleet(self, task: Task, lacks: bool) -> Cause | None:
         """Why no vehicle that suits a task takes it. None if it only waits its turn."""
         work = self._work
-        suited = [
-            v
-            for v, spec in enumerate(work.floor.specs)
-            if task.vehicle in ("", spec.id) and task.type in ("", spec.type)
-        ]
-        if not (able := [v for v in suited if v not in self._away]):
+        suited, able, starts = self._candidates(task)
+        if not able:
             causes, more = (self._away[v] for v in suited), len(suited) - _MOST_NAMED
             text = "; ".join(islice(causes, _MOST_NAMED))
             text += f"; and {more} more cannot work either" * (more > 0)
@@ -204,21 +206,28 @@ class Reasons:
         if lacks and self._charging.short.issuperset(able):
             who = f"vehicle {task.vehicle} lacks" if task.vehicle else "no free vehicle has"
             return Cause("battery", task.vehicle, who)
-        return None if task.vehicle else self._of_route(task.stops[0].vertex, able)
-
-    def _of_route(self, place: str, vehicles: Collection[int]) -> Cause | None:
-        work, vertices = self._work, self._work.travel.vertices(place)
-        available = work.fleet.available
-        for v in vehicles:
-            if not available[v]:  # it is about to be back, from wherever it is then
-                return None
-            if work.blocks.reachable(v, [work.start(v)], vertices, work.is_loaded(v)):
-                return None
-        causes = (
-            work.blocks.why_cut_off(v, work.start(v), vertices[0], work.is_loaded(v))
-            for v in islice(vehicles, _MOST_NAMED)
-        )
+        place, blocks = task.stops[0].vertex, work.blocks
+        goals = work.travel.vertices(place)
+        if not starts or any(blocks.reachable(v, [cell], goals, on) for v, cell, on in starts):
+            return None
+        causes = (blocks.why_cut_off(v, cell, goals[0], on) for v, cell, on in starts[:_MOST_NAMED])
         return Cause("no_route", place, min(causes, key=lambda why: why.startswith("no lane")))
+
+    def _candidates(self, task: Task) -> _Candidates:
+        work = self._work
+        if (key := (task.vehicle, task.type)) not in self._suited:
+            specs, available = work.floor.specs, work.fleet.available
+            named = [work.vehicles.index[task.vehicle]] if task.vehicle else range(len(specs))
+            suited = [v for v in named if task.type in ("", specs[v].type)]
+            able = [v for v in suited if v not in self._away]
+            # A task that names its vehicle goes to it, and the planner tells what is in the way.
+            placed = [] if task.vehicle else [v for v in able if available[v]]
+            starts = ((v, work.start(v), work.is_loaded(v)) for v in placed)
+            parts = {(work.blocks.part(cell), on): (v, cell, on) for v, cell, on in starts}
+            # One that is about to be back in the schedule may be anywhere.
+            known = len(placed) == len(able)
+            self._suited[key] = suited, able, list(parts.values()) if known else []
+        return self._suited[key]
 
     def _why_away(self, v: int) -> str:
         """Why a vehicle takes no task, where that lies in its work."""

@@ -94,7 +94,7 @@ def test_release_is_refused_while_a_pick_runs():
     run = Run(scenario(LINE, "A", tasks=[carry("t", "A", "B", dwell=10.0)])).until(6)
     with pytest.raises(RequestError, match="`pick` at A has begun, and must end first"):
         run.controller.work.release("t", 6.0)
-    assert [visit.by for visit in run.until(30).task("t").visits] == ["vehicle", "vehicle"]
+    assert [visit.by for visit in run.until(32).task("t").visits] == ["vehicle", "vehicle"]
 
 
 def test_the_record_has_the_place_of_a_redirect_and_none_for_a_skipped_stop():
