@@ -95,7 +95,8 @@ class TimeUse:
         if lacking := self._lack(v):
             return Spent(Use.CHARGING if lacking.kind == "charger" else Use.WAITING, lacking)
         if not task:
-            return Spent(Use.IDLE)
+            busy = self._work.kept_back(v)
+            return Spent(Use.IDLE, Cause("dock", busy) if busy else None)
         if doing in _AT_STOP and not task.needs_operator:
             return Spent(Use.HANDLING)
         if doing in (Activity.DRIVING, Activity.MAKING_WAY):

@@ -76,8 +76,9 @@ def losses(lane_map: LaneMap, bottlenecks: Sequence[Data], hours: float) -> str:
         lost = duration(each["seconds"] / max(hours, 1e-9))
         rows.append((f"{rank}. {cause_name(each)}", f"{each['share']:.0%}", lost, served))
     note = (
-        "Lost time is the time that vehicles stand or drive a detour, summed over the fleet. A "
-        "queue counts against what holds up its head, and not against the place where it stands."
+        "Lost time is summed over the fleet: vehicles stand, drive a detour, or stay idle since a "
+        "dock is too busy for them. A queue counts against what holds up its head, and not against "
+        "the place where it stands."
     )
     return paragraph(note) + floor_charts(lane_map, worst) + table(rows)
 

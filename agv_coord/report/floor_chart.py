@@ -13,6 +13,7 @@ from agv_coord.report.losses import Spot, locate
 
 _WIDTH, _TALLEST, _MARGIN = 860, 520, 48
 _LARGEST = 30  # the radius of the worst cause's circle
+_LETTER = 8.5  # its width, about. A name that would cover another is left to the table
 _MOST_NAMED = 40  # dead ends
 
 
@@ -50,13 +51,15 @@ def _level(lane_map: LaneMap, level: str, causes: list[tuple[int, Data, Spot]], 
         if (vertex := lane_map.vertices[number]).name not in marked:
             x, y = shown((vertex.x, vertex.y))
             parts.append(text(x, y - 7, vertex.name, "middle place"))
-    labels = []
+    labels, named = [], list[tuple[float, float, float]]()
     for rank, cause, spot in causes:
         (x, y), radius = shown(spot[1:]), max(8.0, _LARGEST * math.sqrt(cause["seconds"] / most))
         parts.append(f'<circle class="loss" cx="{x}" cy="{y}" r="{radius:.1f}"/>')
         labels.append(text(x, y + 4, str(rank), "middle rank"))
-        if cause["kind"] not in ("lane", "junction") or rank <= 3:
-            labels.append(text(x, y - radius - 4, cause["place"], "middle cause"))
+        y, half = y - radius - 4, _LETTER * len(cause["place"]) / 2
+        if all(abs(x - at) > half + wide or abs(y - up) > 14 for at, up, wide in named):
+            labels.append(text(x, y, cause["place"], "middle cause"))
+            named.append((x, y, half))
     title = f"Level {level}" if lane_map.levels[1:] else "The floor"
     title += ": the area of a circle is the time that its place costs" * bool(causes)
     return figure(title, svg(_WIDTH, height, title, parts + labels))

@@ -66,7 +66,7 @@ def fleet_rows(finding: Data) -> list[list[str]]:
 def _answer(case: Case) -> str:
     finding, fleet = case.finding, case.fleet
     figures = [
-        ("Vehicles needed", str(finding["recommended"] or "None is enough")),
+        ("Vehicles needed", str(finding["recommended"] or "Not found")),
         ("Loads an hour", rate(fleet["throughput"])),
         ("Mean lead time", duration(fleet["lead_time"]["mean"])),
         ("95% within", duration(fleet["lead_time"]["p95"])),
@@ -81,7 +81,7 @@ def _comparison(cases: Sequence[Case]) -> str:
     ]
     for case in cases:
         finding, fleet = case.finding, case.fleet
-        row = [finding["scenario"], str(finding["recommended"] or "none is enough")]
+        row = [finding["scenario"], str(finding["recommended"] or "not found")]
         row += [rate(fleet["throughput"]), duration(fleet["lead_time"]["p95"])]
         row.append(f"{fleet['shares']['waiting']:.0%}")
         rows.append([*row, "".join(map(cause_name, fleet["bottlenecks"][:1]))])
@@ -117,7 +117,7 @@ def _point(fleet: Data, value: float, key: str) -> Point:
 def _sizes(case: Case) -> str:
     finding, fleets = case.finding, case.finding["fleets"]
     chosen = 1 + fleets.index(case.fleet) if finding["recommended"] else -1
-    note = "* It grows for as long as the run goes on. " * any(not f["keeps_up"] for f in fleets)
+    note = "* It grows for as long as orders keep coming. " * any(not f["keeps_up"] for f in fleets)
     note += (
         "With no traffic and no needless empty trip, the work would keep "
         f"{finding['lower_bound']:.1f} vehicles busy."

@@ -59,7 +59,8 @@ def _limit(fleet: Data, fleets: Sequence[Data], bound: Bound) -> Data | None:
     """The place that more vehicles would not get past, if there is one."""
     worst, past_its_best = fleet["bottlenecks"][:1], fleet is not fleets[-1]
     if bound.overloaded:
-        place, kind = bound.overloaded[0], "dock"
+        costly = (each["place"] for each in worst if each["place"] in bound.overloaded)
+        place, kind = next(costly, bound.overloaded[0]), "dock"
     elif worst and (_lost(fleets[-1]) >= _JAMMED or (past_its_best and not fleet["keeps_up"])):
         place, kind = worst[0]["place"], worst[0]["kind"]
     else:
@@ -83,7 +84,9 @@ def _lost(fleet: Data) -> float:
 
 def _why(fleet: Data, limit: Data | None, bound: Bound, question: Question) -> str:
     if limit:
-        return f"The limit is {cause_name(limit)}{_capacity(limit)}."
+        others = ", ".join([place for place in bound.overloaded if place != limit["place"]][:3])
+        also = f" Handling alone also overloads {others}." * bool(others)
+        return f"The limit is {cause_name(limit)}{_capacity(limit)}.{also}"
     if fleet["held"]:
         return f"An order is held: {fleet['held']}."
     if fleet["keeps_up"] or not fleet["throughput"]:
@@ -95,8 +98,8 @@ def _why(fleet: Data, limit: Data | None, bound: Bound, question: Question) -> s
 def _capacity(limit: Data) -> str:
     served, most, wanted = limit["per_hour"], limit["most"], limit["wanted"]
     if limit["kind"] != "dock":
-        return f": it carried at most {rate(served)} vehicles an hour" if served else ""
+        return f": in the best run it carried {rate(served)} vehicles an hour" if served else ""
     facts = [f"it is asked for {rate(wanted)}"] if wanted else []
-    facts += [f"it served at most {rate(served)}"] if served else []
+    facts += [f"in the best run it served {rate(served)}"] if served else []
     facts += [f"handling alone allows {rate(most)}"] if most and most <= wanted else []
     return f". In picks and drops an hour, {'; '.join(facts)}" if facts else ""

@@ -32,8 +32,8 @@ def assumptions(scenario: Scenario, question: Question) -> list[str]:
         found.append(f"The target: {100 * target.share:g}% of the loads arrive within {within}.")
     if seeds > 1:
         found.append(
-            f"The sizes near the answer ran {seeds} times. Intervals are 95% intervals over those "
-            "runs, and all sizes got the same orders."
+            f"The sizes that decide the answer ran {seeds} times. Intervals are 95% intervals over "
+            "those runs. Each size got the same orders in its first run, and so on."
         )
     return found
 

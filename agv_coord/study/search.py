@@ -27,7 +27,7 @@ class Outcome:
 
 
 class Search:
-    """It finds the edge with the first seed, and then runs all seeds on both sides of it."""
+    """It finds the edge with the first seed, and then runs all seeds on each side of it."""
 
     def __init__(self, question: Question, sizes: range, least: float) -> None:
         """`least` is the vehicles that the work takes with no traffic."""
@@ -43,8 +43,10 @@ class Search:
                 self._confirm(self._find_edge())
         except _Missing as missing:
             size = missing.runs[0][0]
-            near = [n for n in (size, size + 1, size - 1, size + 2, size - 2) if n in self._sizes]
-            guesses = [(n, seed) for n in near for seed in self._seeds if (n, seed) not in results]
+            near = [n for n in (size, size - 1, size + 1, size + 2, size - 2) if n in self._sizes]
+            runs = [(n, self._seeds[0]) for n in near[:3]]
+            runs += [(n, seed) for n in near for seed in self._seeds]
+            guesses = [run for run in runs if run not in results]
             return Outcome([], list(dict.fromkeys(missing.runs + guesses)))
         return Outcome([self._fleets[size] for size in sorted(self._fleets)], [])
 
@@ -70,17 +72,19 @@ class Search:
     def _confirm(self, size: int) -> None:
         if not is_enough(self._fleets[size]) and not is_enough(self._run(size)):
             return
-        self._run(*(n for n in (size, size + 1, size - 1) if n in self._sizes))
+        self._run(*(n for n in (size, size - 1) if n in self._sizes))
         while not is_enough(self._fleets[size]) and size + 1 in self._sizes:
             size += 1
             if self._is_saturated(self._run(size)):
                 return
         while size - 1 in self._sizes and is_enough(self._run(size - 1)):
             size -= 1
+        if size + 1 in self._sizes and size + 1 not in self._fleets:
+            self._probe(size + 1)  # to show what one more would gain
 
     def _is_saturated(self, fleet: Data) -> bool:
         """Whether still more vehicles would not make a fleet enough."""
-        if is_enough(fleet):
+        if any(map(is_enough, self._fleets.values())):
             return False
         if fleet["keeps_up"]:
             return bool(fleet["queued"] < 0.01)  # orders get a vehicle at once, and are late anyway

@@ -77,3 +77,12 @@ def test_the_wait_for_a_charger_counts_against_it():
     tasks = [carry("1", "dock", "a"), carry("2", "dock", "b")]
     counted = totals(scenario(replace(HALL, vertices=vertices), "a", "b", spec=flat, tasks=tasks))
     assert 20 < counted.lost["charger:c"] < counted.uses["charging"] / 2
+
+
+@pytest.mark.parametrize("way", [1, -1], ids=["picks", "drops"])
+def test_vehicles_that_are_kept_back_from_a_busy_dock_lose_their_time_to_it(way):
+    stops = [(Stop("dock", 30), Stop(other, 1))[::way] for other in "ababab"]
+    tasks = [(0.0, Task(str(n), each)) for n, each in enumerate(stops)]
+    counted = totals(scenario(HALL, "a", "b", "c", "K", tasks=tasks))
+    assert counted.lost["dock:dock"] > counted.uses["waiting"] + 60
+    assert counted.lost["dock:dock"] > 0.8 * sum(counted.lost.values())

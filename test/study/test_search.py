@@ -40,7 +40,7 @@ def test_the_edge_is_found_in_few_runs_and_is_the_same_on_any_number_of_cores(ne
 
     fleets, runs = search(run)
     assert smallest(fleets) == needed and runs <= 16
-    assert all(f["seeds"] == 3 for f in fleets if abs(f["vehicles"] - needed) <= 1)
+    assert all(f["seeds"] == 3 for f in fleets if needed - f["vehicles"] in (0, 1))
     assert search(run, cores=7)[0] == fleets
 
 

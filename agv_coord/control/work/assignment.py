@@ -41,6 +41,7 @@ class Assignment:
         self._given_back: dict[str, dict[int, float]] = {}  # by which vehicles, and when
         self.reserved = False  # whether a free vehicle may get a task when only time has passed
         self.too_long: set[str] = set()  # tasks for which free vehicles lacked the charge
+        self.kept_back: dict[int, str] = {}  # free vehicles that wait until a place is less busy
 
     def idle(self, now: float) -> list[int]:
         """The vehicles that could take a task."""
@@ -57,7 +58,7 @@ class Assignment:
     def assign(self, now: float, most: int) -> bool:
         """Begin up to `most` tasks, the most urgent first. Tells whether more could begin."""
         self._forgive(now)
-        self.reserved, self.too_long = False, set()
+        self.reserved, self.too_long, self.kept_back = False, set(), {}
         idle = self.idle(now)
         self._charging.short -= set(idle)
         if not (idle and self._is_any_open()):
@@ -75,7 +76,7 @@ class Assignment:
         taken = {offer.vehicle for offer, _ in pairs}
         spare = [offer for offer in free if offer.vehicle not in taken]
         self.reserved = bool(spare) and (matcher.deferred or bool(pairs and self._matched))
-        self.too_long = matcher.too_long
+        self.too_long, self.kept_back = matcher.too_long, matcher.kept_back
         ready = [pair for pair in pairs if not pair[0].delay]
         if more := len(ready) >= most and len(free) > most:
             ready = sorted(ready, key=lambda pair: self._queue.ticket(pair[1]))[:most]

@@ -189,6 +189,10 @@ class Dispatcher:
         waits = v in self._charging.short and not self._work.itineraries.is_charging(v)
         return Cause("charger", self._work.vehicles.names[v]) if waits else None
 
+    def kept_back(self, v: int) -> str:
+        """The busy place but for which a free vehicle would have a task, or nothing."""
+        return "" if self._work.evacuating else self._assignment.kept_back.get(v, "")
+
     def current(self, v: int) -> TaskState | None:
         """The task of a vehicle's next stop."""
         return self.task(self.active[v]) if v in self.active else None

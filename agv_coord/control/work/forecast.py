@@ -79,6 +79,7 @@ class Forecast:
         """
         wanted = {b for each in records for s in each.task.stops[:2] for b in self._berths(s)}
         waits = np.zeros(arrivals.shape)
+        self.worst_stops = np.zeros(len(records), np.int64)  # where each of these would wait most
         if not wanted:
             return waits
         self._look_at(wanted - self._calls.keys())
@@ -89,9 +90,8 @@ class Forecast:
         limits = [self._limit(each) for each in records]
         first = np.cumsum([0, *map(len, own)])
         queues = np.searchsorted(known["berth"], np.array([calls["berth"], calls["berth"] + 1]))
-        _add_up(
-            known, queues, calls, first, np.array(limits), np.ascontiguousarray(arrivals), waits
-        )
+        times = np.array(limits), np.ascontiguousarray(arrivals)
+        _add_up(known, queues, calls, first, *times, waits, self.worst_stops)
         return waits
 
     def add(self, matched: Record, arrival: float) -> None:
@@ -173,6 +173,7 @@ def _add_up(
     limits: np.ndarray,
     arrivals: np.ndarray,
     waits: np.ndarray,
+    worst_stops: np.ndarray,
 ) -> None:
     """At each stop a vehicle takes the berth where it loses least, and is late for the next."""
     for j in range(arrivals.shape[1]):
@@ -184,6 +185,7 @@ def _add_up(
                 if own + others < least:
                     late, least = own, own + others
                 if c + 1 == first[j + 1] or calls[c + 1].stop != calls[c].stop:
+                    worst_stops[j] = calls[c].stop if least > waits[i, j] else 0
                     waits[i, j] += least
                     time, least = time + late, math.inf
                 allowed = max(allowed, _READY * calls[c].length)

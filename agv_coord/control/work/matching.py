@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from agv_coord.control.tasks import DROP, PICK, Task
+from agv_coord.control.tasks import DROP, PICK, Stop, Task
 from agv_coord.control.work.forecast import Forecast
 from agv_coord.control.work.parts import Work
 from agv_coord.control.work.stages import Record
@@ -46,6 +46,7 @@ class Matcher:
         self.short: set[int] = set()  # vehicles that lacked the charge for some task
         self.too_long: set[str] = set()  # and those tasks
         self.deferred = False  # whether a task was left for later, since its place is booked
+        self.kept_back: dict[int, str] = {}  # a free vehicle for each such task, with that place
 
     def match(self, offers: Sequence[Offer], tiers: Iterable[list[Record]]) -> list[Pair]:
         """Serve tier after tier, until no vehicle that is free now is left."""
@@ -109,7 +110,10 @@ class Matcher:
         bonus, free = forecast.bonus(records), {i for i, o in enumerate(offers) if not o.delay}
         while free:
             waits = forecast.waits(records, times)
-            self.deferred |= bool(np.isinf(waits).any())
+            if (booked := np.isinf(waits)).any():
+                self.deferred = True
+                stops = [records[j].task.stops[k] for j, k in enumerate(forecast.worst_stops)]
+                self._keep_back({offers[i].vehicle: booked[i] for i in sorted(free)}, stops)
             found = _solve(times + waits - bonus)
             before = len(pairs)
             for i, j in sorted(found, key=times.__getitem__):
@@ -122,6 +126,12 @@ class Matcher:
             if len(pairs) - before == len(found):
                 break
         return sorted(pairs)
+
+    def _keep_back(self, booked: dict[int, np.ndarray], stops: list[Stop]) -> None:
+        left = np.ones(len(stops), bool)
+        for v, tasks in booked.items():
+            if v not in self.kept_back and (found := np.flatnonzero(tasks & left)).size:
+                self.kept_back[v], left[found[0]] = stops[found[0]].vertex, False
 
     def _may_charge(self, offer: Offer, need: float, task: Task) -> bool:
         lasts = self._energy.lasts_with_charges
