@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from agv_coord.control.migration.convert import bring_up_to_date
-from agv_coord.control.migration.format_1 import fingerprint
 from agv_coord.control.status import Trouble
 from agv_coord.control.storage.database import Database, Entry, Query, Use, damaged, explained, room
 from agv_coord.control.storage.log import Commit, Log, read_log, remove_logs
@@ -27,6 +26,7 @@ from agv_coord.lanes.floor import Floor
 
 RETENTION = 90.0  # days for which history is kept
 _LONGEST_LOG = 1_000_000  # bytes; a start reads all of it
+_MOST_SEARCHES = 32  # at once; the log would wait behind more
 _LITTLE_ROOM = 100_000_000  # bytes
 _RETRY = 5.0  # s after which a database that was stuck is tried again
 _DAY = 86_400.0  # s
@@ -50,6 +50,7 @@ class Journal:
         self._staged: Rows = {}  # what they have written
         self._live: dict[str, dict[str, Row]] = defaultdict(dict)
         self._catching_up: deque[tuple[Future[None], int, Rows]] = deque()
+        self._searches: list[Future[list[Entry]]] = []
         self._tried = 0.0  # when the database last began to catch up
         self._renewing = False  # whether a new log begins once the database has caught up
         with explained(self.path, "open"), ExitStack() as stack:
@@ -124,8 +125,13 @@ class Journal:
     def search(self, kind: str, query: Query) -> Future[list[Entry]]:
         """Live rows and history, in the order of their first storing. Another thread looks."""
         self._settle()
+        self._searches = [search for search in self._searches if not search.done()]
+        if len(self._searches) >= _MOST_SEARCHES:
+            raise RequestError(f"{_MOST_SEARCHES} searches are under way already: try again")
         behind = any(name[0] == kind for name in self._pending)
-        return self._thread.submit(self._search, kind, query, self._catch_up() if behind else None)
+        caught_up = self._catch_up() if behind else None
+        self._searches.append(self._thread.submit(self._search, kind, query, caught_up))
+        return self._searches[-1]
 
     def store(
         self,
@@ -221,7 +227,7 @@ class Journal:
             self._writer.put(self._head, Use.OPEN, self._pending.values())
 
     def _note_map(self, floor: Floor) -> None:
-        old, new = self.setting("map", ""), fingerprint(floor.lane_map)
+        old, new = self.setting("map", ""), floor.lane_map.fingerprint
         if old == new:
             return
         self.map_changed, states = bool(old), self.vehicles()

@@ -1,5 +1,7 @@
 """The lane graph that every map format is read into. Metres, in a right-handed frame."""
 
+import hashlib
+import json
 import math
 from dataclasses import dataclass
 from enum import Enum
@@ -178,6 +180,13 @@ class LaneMap:
     def index(self) -> dict[str, int]:
         """Each vertex's position in `vertices`, by name."""
         return {vertex.name: i for i, vertex in enumerate(self.vertices)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the names, places and lanes, to the millimetre. Journals of every release keep it."""
+        places = [(v.name, round(v.x * 1000), round(v.y * 1000), v.level) for v in self.vertices]
+        lanes = [(lane.start, lane.end) for lane in self.lanes]
+        return hashlib.sha256(json.dumps([places, lanes]).encode()).hexdigest()
 
     @cached_property
     def usual_length(self) -> float:

@@ -84,6 +84,7 @@ class Recorder(SiteNode):
         )
         self._run.note_causes(v.cause for v in vehicles)
         self._run.note_bodies([v.level for v in vehicles], [v.loaded for v in vehicles])
+        self._run.note_zones(recording.ZoneOrder(z.name, z.closed, z.speed) for z in message.zones)
         self._run.note_obstacles(
             recording.Obstacle(o.name, o.x, o.y, o.radius, o.level) for o in message.obstacles
         )

@@ -24,7 +24,7 @@ from agv_coord.nodes.conversion.site import Site
 from agv_coord.nodes.conversion.status import check_status
 from agv_coord.nodes.display import markers_traffic
 from agv_coord.nodes.display.markers import FRAME
-from agv_coord.nodes.display.markers_fixtures import device_markers, obstacle_marker
+from agv_coord.nodes.display.markers_fixtures import device_markers, obstacle_marker, zone_markers
 from agv_coord.nodes.display.markers_floor import extent, floor_markers
 from agv_coord.protocol.devices import DeviceState
 from agv_coord.protocol.vehicles import Authority
@@ -123,6 +123,8 @@ class Visualizer(SiteNode):
             found.append(markers_traffic.granted_marker(granted, self._unit))
             found += device_markers(self._site.lane_map, level, self._devices, self._unit)
             found.append(obstacle_marker(status.obstacles if status else (), level, self._unit))
+            orders = status.zones if status else ()
+            found += zone_markers(self._site.lane_map, orders, level, self._unit)
             self._vehicles.publish(MarkerArray(markers=found))
 
     def _draw_floor(self, level: str, closed: list[int]) -> None:

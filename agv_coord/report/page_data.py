@@ -39,6 +39,7 @@ def _run(run: Recorder) -> dict[str, Any]:
         "obstacles": [
             (time, [each._asdict() for each in marked]) for time, marked in run.obstacles
         ],
+        "zones": [(time, [each._asdict() for each in orders]) for time, orders in run.zones],
         "tasks": _tasks(run),
         **losses(run),
     }

@@ -48,6 +48,12 @@ class Body(NamedTuple):
     loaded: bool
 
 
+class ZoneOrder(NamedTuple):
+    name: str
+    closed: bool
+    speed: float  # m/s; 0 for no limit
+
+
 class Obstacle(NamedTuple):
     name: str
     x: float
@@ -72,6 +78,7 @@ class Recorder:
         self.bodies = [[Body(0.0, spec.level, False)] for spec in self.specs]
         self.devices: dict[str, list[tuple[float, str, bool]]] = {}  # each time, state and fault
         self.obstacles: list[tuple[float, tuple[Obstacle, ...]]] = [(0.0, ())]
+        self.zones: list[tuple[float, tuple[ZoneOrder, ...]]] = [(0.0, ())]
         self.task_log: list[tuple[float, TaskState]] = []
         self.lost: defaultdict[str, float] = defaultdict(float)  # s, by the place that caused them
         self.summary: Mapping[str, Any] = {}  # a simulator's figures, which replace our own
@@ -102,6 +109,8 @@ class Recorder:
         for name, device in world.devices.machines.items():
             self.note_device(name, device.state, device.fault or device.jammed)
         self.note_obstacles(Obstacle(name, *at) for name, at in controller.obstacles.items())
+        orders = controller.restrictions.zone_orders
+        self.note_zones(ZoneOrder(each.names[0], each.closed, each.speed or 0) for each in orders)
 
     def add(
         self,
@@ -156,6 +165,10 @@ class Recorder:
         if not log or log[-1][1:] != (state, fault):
             log.append((self.duration, state, fault))
 
+    def note_zones(self, orders: Iterable[ZoneOrder]) -> None:
+        if (given := tuple(orders)) != self.zones[-1][1]:
+            self.zones.append((self.duration, given))
+
     def note_obstacles(self, obstacles: Iterable[Obstacle]) -> None:
         if (marked := tuple(obstacles)) != self.obstacles[-1][1]:
             self.obstacles.append((self.duration, marked))
@@ -178,6 +191,7 @@ class Recorder:
         twin.poses, twin.spans = deepcopy(self.poses), [spans[:] for spans in self.spans]
         twin.closures, twin.task_log = self.closures[:], self.task_log[:]
         twin.bodies, twin.obstacles = [log[:] for log in self.bodies], self.obstacles[:]
+        twin.zones = self.zones[:]
         twin.devices = {name: log[:] for name, log in self.devices.items()}
         twin._tasks, twin.lost = dict(self._tasks), copy(self.lost)
         return twin

@@ -10,7 +10,7 @@ from agv_coord.control.status import Activity
 from agv_coord.errors import InputError
 from agv_coord.lanes.formats import load_map
 from agv_coord.lanes.vehicle import VehicleSpec
-from agv_coord.report.recording import Obstacle, Recorder
+from agv_coord.report.recording import Obstacle, Recorder, ZoneOrder
 from agv_coord.report.replay import check_writable, write_replay
 
 HOSTILE = "</script></title><!--<img src=x.png onerror=alert(1)>\"'${x}$data&lt;\\叉车\u202e"
@@ -146,6 +146,18 @@ def test_the_page_follows_a_truck_up_a_lift_and_shows_its_outline(show):
     assert seen == [("L1", False), ("L1", True), ("L2", False), ("L2", True)]
     width, length = np.ptp(pixels_of(page, (0, 114, 178), within=60), axis=0)
     assert length / width == pytest.approx(2 / 0.8, rel=0.1)
+
+
+def test_a_zone_is_marked_while_it_is_closed(show):
+    run, seen = Recorder(load_map(FOLDER / "native_rules.yaml"), [VehicleSpec("1")]), []
+    for time in range(3):
+        run.add(time, np.array([[6, 6, 0]]), [Activity.IDLE], [-1], (), None)
+        run.note_zones([ZoneOrder("hall", True, 0)] * (time == 1))
+    page = show(run)
+    for time in "012":
+        page.fill("#scrub", time)
+        seen.append(len(pixels_of(page, FAULT)) > 0)
+    assert seen == [False, True, False]
 
 
 def test_hostile_names_stay_text(show, record_crossing):

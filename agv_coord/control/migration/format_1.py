@@ -1,7 +1,5 @@
 """Turns the tables of format 1 into those of format 2."""
 
-import hashlib
-import json
 from typing import Any
 
 from agv_coord.lanes.graph import LaneMap
@@ -9,13 +7,6 @@ from agv_coord.lanes.graph import LaneMap
 _DUTY = {"action": 0, "boot": -1} | dict.fromkeys(
     ("redirected", "loaded", "awaited", "held", "out_of_service", "removed"), False
 )
-
-
-def fingerprint(lane_map: LaneMap) -> str:
-    """Of the names, places and lanes, to the millimetre. Speed limits and the like may change."""
-    places = [(v.name, round(v.x * 1000), round(v.y * 1000), v.level) for v in lane_map.vertices]
-    lanes = [(lane.start, lane.end) for lane in lane_map.lanes]
-    return hashlib.sha256(json.dumps([places, lanes]).encode()).hexdigest()
 
 
 def to_format_2(old: dict[str, dict[str, Any]], lane_map: LaneMap) -> list[str]:
@@ -30,7 +21,7 @@ def to_format_2(old: dict[str, dict[str, Any]], lane_map: LaneMap) -> list[str]:
 def _name_lanes(settings: dict[str, Any], lane_map: LaneMap) -> list[str]:
     """Format 1 kept closed lanes by their numbers, and of the map only a fingerprint."""
     numbered = settings.pop("lanes", [])
-    if numbered and settings.get("map") != fingerprint(lane_map):
+    if numbered and settings.get("map") != lane_map.fingerprint:
         # A guess could open the lane that someone is working in.
         lanes = f"{len(numbered)} lane{'s' * (len(numbered) > 1)}"
         return [f"the orders that closed or opened {lanes} are lost, since the map has changed"]

@@ -1,4 +1,4 @@
-"""The markers of one level's doors, lifts and obstacles."""
+"""The markers of one level's doors, lifts, obstacles and zones."""
 
 import math
 from collections import defaultdict
@@ -45,6 +45,23 @@ def obstacle_marker(obstacles: Iterable[Any], level: str, unit: float) -> Any:
     rings = [markers.outline((o.x, o.y), o.radius, _RING) for o in here]
     crosses = [markers.cross((o.x, o.y), 0.7 * o.radius) for o in here]
     return markers.lines("obstacles", rings + crosses, _COLOURS["failed"], 0.25 * unit, 4)
+
+
+def zone_markers(lane_map: LaneMap, orders: Iterable[Any], level: str, unit: float) -> list[Any]:
+    """The outlines of the zones that are closed, and of those that are only slowed."""
+    closed = {order.name: order.closed for order in orders}
+    here = [zone for zone in lane_map.zones if zone.level == level]
+    return [
+        markers.lines(
+            name,
+            [[*z.outline, z.outline[0]] for z in here if closed.get(z.name) is shut],
+            _COLOURS[look],
+            0.25 * unit,
+            4,
+        )
+        for name, shut, look in (("closed zones", True, "failed"), ("slow zones", False, "moving"))
+        if lane_map.zones
+    ]
 
 
 def _look(device: DeviceState | None, ready: str) -> str:

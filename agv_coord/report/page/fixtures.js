@@ -1,4 +1,4 @@
-// Drawing doors, lifts and obstacles. A device is `{state, fault}`, or missing if never heard.
+// Drawing doors, lifts, obstacles and zones. A device is `{state, fault}`, or missing if never heard.
 
 function deviceColour(device, ready) {
   if (!device?.state) return device?.fault ? "fault" : "lane-mark";
@@ -62,5 +62,16 @@ function drawObstacles(pen, view, obstacles, level, name = "fault") {
     pen.globalAlpha = 1;
     stroke(pen, name, 1.5, [4, 3]);
     new Labels(pen, view).draw(shorten(obstacle.name, 18), at, radius, name);
+  }
+}
+
+function drawZoneOrders(pen, view, zones, level) {
+  for (const zone of zones) {
+    if ((zone.level || level) !== level || !(zone.closed || zone.speed > 0)) continue;
+    const name = zone.closed ? "fault" : "waiting";
+    traceZone(pen, view, zone);
+    Object.assign(pen, { fillStyle: colour(name), globalAlpha: 0.18 }).fill();
+    pen.globalAlpha = 1;
+    stroke(pen, name, 1.5, [4, 3]);
   }
 }

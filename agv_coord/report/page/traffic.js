@@ -1,7 +1,7 @@
 // Drawing the vehicles of one run at one moment.
 //
 // A run is a recording or the live fleet. For a time, it gives each vehicle's `pose`, `span`,
-// `band` and `route`, and the floor's `closedLanes`, `devices` and `obstacles`.
+// `band` and `route`, and the floor's `closedLanes`, `devices`, `zones` and `obstacles`.
 
 const MOST_LABELS = 120;
 
@@ -96,6 +96,7 @@ function drawTraffic(pen, view, data, run, state) {
     view,
     closed.filter((lane) => lane.level === level),
   );
+  drawZoneOrders(pen, view, run.zones(time), level);
   drawObstacles(pen, view, run.obstacles(time), level);
   pen.beginPath();
   for (const { vehicle } of placed.values()) trace(pen, view, run.band(vehicle, time));

@@ -1,7 +1,10 @@
-import pytest
-from journals import opened
+import threading
 
-from agv_coord.control.storage.database import Query
+import pytest
+from journals import execute, opened
+
+from agv_coord.control.storage.database import Database, Query
+from agv_coord.errors import RequestError
 
 
 @pytest.fixture(scope="module")
@@ -37,3 +40,30 @@ def test_the_next_page_begins_after_the_last_entry(journal):
     last = journal.search("things", Query(limit=3)).result()[-1].number
     for query, found in ((Query(before=last, limit=2), [4, 3]), (Query(after=last), [7, 6])):
         assert [entry.value for entry in journal.search("things", query).result()] == found
+
+
+def test_searches_that_pile_up_are_refused_and_hold_up_no_commit(journal, monkeypatch):
+    go_on = threading.Event()
+    monkeypatch.setattr(Database, "search", lambda *_: go_on.wait(60))
+    try:
+        with pytest.raises(RequestError, match="searches are under way"):
+            for _ in range(100):
+                last = journal.search("things", Query())
+        journal.store("others", "2", 0)
+        assert not last.done()
+    finally:
+        go_on.set()
+    assert last.result() and journal.search("things", Query()).result()
+
+
+def test_a_search_leaves_out_a_damaged_record_and_the_status_names_it(tmp_path):
+    with opened(path := tmp_path / "fleet.db") as journal:
+        for name in "abc":
+            journal.store("things", name, 12.5, ended=1.0)
+        journal.search("things", Query()).result()
+        execute(path, "UPDATE rows SET value = '92.5' WHERE key = 'c'")
+        assert [entry.key for entry in journal.search("things", Query(limit=2)).result()] == [
+            "b",
+            "a",
+        ]
+        assert any(trouble.text.endswith("left out: 'c'") for trouble in journal.troubles)

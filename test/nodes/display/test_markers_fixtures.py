@@ -2,13 +2,16 @@ import math
 
 import numpy as np
 import pytest
+from map_files import FOLDER
 
 from agv_coord.control.status import Activity, VehicleStatus
-from agv_coord.msg import FleetStatus, Obstacle
+from agv_coord.lanes.formats import load_map
+from agv_coord.msg import FleetStatus, Obstacle, Zone
 from agv_coord.nodes import visualizer
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.conversion import convert
 from agv_coord.nodes.conversion.devices import device_states_message
+from agv_coord.nodes.display.markers_fixtures import zone_markers
 from agv_coord.nodes.map_server import MapServer
 from agv_coord.protocol.devices import DeviceState
 from nodes.display.canvas import Canvas, points
@@ -51,3 +54,13 @@ def test_a_truck_shows_on_the_level_that_it_reports_with_doors_lifts_and_obstacl
     assert box("closed devices")[::2] == pytest.approx([6, 6])
     assert box("obstacles") == pytest.approx([8, -1, 10, 1])
     assert len(canvas["obstacles", 0].points) < 60  # only that of this level
+
+
+def test_a_zone_is_outlined_on_its_level_while_an_order_holds_for_it():
+    def drawn(level, *orders):
+        found = zone_markers(load_map(FOLDER / "native_rules.yaml"), orders, level, 1.0)
+        return {marker.ns: len(marker.points) for marker in found if marker.points}
+
+    closed, slow = Zone(name="hall", closed=True, speed=0.5), Zone(name="hall", speed=0.5)
+    assert (drawn("L1", closed), drawn("L1", slow)) == ({"closed zones": 6}, {"slow zones": 6})
+    assert drawn("L1") == drawn("L2", closed) == {}

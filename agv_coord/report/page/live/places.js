@@ -69,15 +69,7 @@ class PlaceList {
   }
 
   draw(pen, view, { stock = [] }) {
-    const { run, data, state } = this.page;
-    for (const zone of run.zones().filter(({ closed, speed }) => closed || speed > 0)) {
-      if ((zone.level || state.level) !== state.level) continue;
-      const name = zone.closed ? "fault" : "waiting";
-      traceZone(pen, view, zone);
-      Object.assign(pen, { fillStyle: colour(name), globalAlpha: 0.18 }).fill();
-      pen.globalAlpha = 1;
-      stroke(pen, name, 1.5, [4, 3]);
-    }
+    const { data, state } = this.page;
     const placed = stock.map((each) => [data.vertexByName.get(each.place), each]);
     const shown = placed.filter(([vertex]) => vertex?.level === state.level && view.shows(vertex));
     if (shown.length * STOCK_ROOM > view.width * view.height) return;

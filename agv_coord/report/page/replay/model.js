@@ -33,7 +33,7 @@ function runningSum(steps, unit) {
 }
 
 class Run {
-  constructor(run, { activities, keyUnits, fleet }) {
+  constructor(run, { activities, keyUnits, fleet, zones }) {
     const { label, duration, figures, heat, worst } = run;
     Object.assign(this, { label, duration, figures, heat, worst });
     this.keys = run.keys.map((columns) =>
@@ -48,6 +48,10 @@ class Run {
       rows.map(([start, state, fault]) => ({ start, state, fault })),
     ]);
     this.obstacleLog = run.obstacles.map(([start, obstacles]) => ({ start, obstacles }));
+    this.zoneLog = run.zones.map(([start, orders]) => ({
+      start,
+      zones: orders.map((order) => ({ ...zones.find(({ name }) => name === order.name), ...order })),
+    }));
     this.spans = run.spans.map((rows, vehicle) =>
       rows.map(([start, code, other, reason], i) => {
         const end = rows[i + 1]?.[0] ?? duration;
@@ -109,6 +113,10 @@ class Run {
 
   devices(time) {
     return new Map(this.deviceLogs.map(([name, log]) => [name, log[lastBy(log, time)]]));
+  }
+
+  zones(time) {
+    return this.zoneLog[lastBy(this.zoneLog, time)].zones;
   }
 
   obstacles(time) {
