@@ -11,7 +11,7 @@ from agv_coord.control.work.goals import Goals
 from agv_coord.control.work.parts import Work
 from agv_coord.control.work.settings import WorkSettings
 from agv_coord.control.work.stored import Store
-from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.planner import Planner
 from agv_coord.plan.schedule import Schedule
 
 
@@ -42,7 +42,7 @@ def tables(floor, journal=None, closed=(), **settings):
     """The fleet's tables, with no controller round them."""
     schedule, fleet = Schedule(floor), Fleet(floor)
     schedule.set_closed(frozenset(closed))
-    goals = Goals(schedule, Ladder(schedule, Counter()), fleet, free=False)
+    goals = Goals(schedule, Planner(schedule, Counter()), fleet, free=False)
     return Work(floor, fleet, goals, {}, Store(journal), WorkSettings(**settings))
 
 

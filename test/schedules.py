@@ -12,7 +12,7 @@ from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.plan.background import Background
 from agv_coord.plan.crowd.guide import new_guides, renew
-from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.planner import Planner
 from agv_coord.plan.schedule import Schedule
 
 
@@ -33,14 +33,14 @@ def standing(lane_map, *trips, spec=None, headings=(), free=False):
 
 
 def serve(schedule, times=(0.0,)):
-    """At each time, give each vehicle that lacks a plan one try of the whole ladder."""
+    """At each time, give each vehicle that lacks a plan one try of every fallback."""
     counts = Counter()
-    ladder = Ladder(schedule, counts)
+    planner = Planner(schedule, counts)
     for now in times:
         schedule.set_clock(now)
-        if left := ladder.start(schedule.lacking().tolist(), now):
-            job = ladder.pose(left, patient=False)
-            assert ladder.finish(job, Background(schedule.floor).run(job), now) == left
+        if left := planner.start(schedule.lacking().tolist(), now):
+            job = planner.pose(left, patient=False)
+            assert planner.finish(job, Background(schedule.floor).run(job), now) == left
     check_spots(schedule)
     return counts
 

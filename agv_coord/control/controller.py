@@ -76,11 +76,11 @@ class Controller:
         self._planning = Planning(schedule, fleet, self.counts, planner)
         self.restrictions = Restrictions(schedule, ledger, supervisor, journal)
         self._gates = Gates(schedule, ledger, supervisor, self.devices, self._lookahead)
-        ladder = self._ladder = self._planning.ladder
+        self._planner = self._planning.planner
         free = routing == "adaptive"
         at_once = _TICK_PAIRS // (len(fleet) or 1) + 1 if planner else len(fleet)
         self.work = Dispatcher(
-            schedule, ladder, fleet, free, journal, work, at_once, supervisor.bars.moves
+            schedule, self._planner, fleet, free, journal, work, at_once, supervisor.bars.moves
         )
         parts = supervisor, self.work, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
@@ -268,7 +268,7 @@ class Controller:
                 self.work.notice_clearing()
         for v in self.restrictions.zones.lead_out(now):
             self.work.call_off_errand(v, now)
-        if (self._ladder.held or supervisor.vehicles) and now >= self._reviewed + 1.0:
+        if (self._planner.held or supervisor.vehicles) and now >= self._reviewed + 1.0:
             self._review_stuck_tasks(now)
         aimed = self.work.update(now, self.paused)
         if moved := supervisor.follow_outlines(now):
@@ -283,7 +283,7 @@ class Controller:
     def _review_stuck_tasks(self, now: float) -> None:
         """Pass on the tasks of vehicles that get nowhere, or else say why they wait."""
         self._reviewed, unscheduled = now, self._supervisor.stuck(now)
-        for v in [*self._ladder.stuck(now), *unscheduled]:
+        for v in [*self._planner.stuck(now), *unscheduled]:
             self.work.hand_over(v)
         for v in unscheduled:
             if not self._fleet.parked[v]:
@@ -293,8 +293,8 @@ class Controller:
         self.work.weigh(now)
         tried = self._planning.serve(aimed, self._supervisor.settling(now), now)
         for v in tried:
-            self.work.mark(v, self._explainer.why_held(v, now) if v in self._ladder.held else "")
+            self.work.mark(v, self._explainer.why_held(v, now) if v in self._planner.held else "")
         for v in tried:
-            may_recall = v in self._ladder.held and self.floor.specs[v].gives_back
-            if may_recall and self._ladder.is_misled(v):
+            may_recall = v in self._planner.held and self.floor.specs[v].gives_back
+            if may_recall and self._planner.is_misled(v):
                 self._supervisor.recall(v, now)

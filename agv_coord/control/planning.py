@@ -17,7 +17,7 @@ from agv_coord.control.cadence import Cadence
 from agv_coord.decide.decision import LEAST_GAIN, Decision
 from agv_coord.plan.crowd.gauge import Gauge
 from agv_coord.plan.jobs import Jobs
-from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.planner import Planner
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
 
@@ -34,7 +34,7 @@ class Planning:
         thread: Executor | None = None,
     ) -> None:
         self._schedule, self._fleet, self._counts = schedule, fleet, counts
-        self.ladder, self.jobs = Ladder(schedule, counts), Jobs(schedule.floor, thread)
+        self.planner, self.jobs = Planner(schedule, counts), Jobs(schedule.floor, thread)
         self.gauge = Gauge(schedule)
         # Timing and optimising read every plan, so a large fleet does both less often.
         self._period = max(1.0, len(fleet) / 50)
@@ -49,9 +49,9 @@ class Planning:
         if self.jobs.running or np.count_nonzero(plans["present"] & (plans["at"] < plans["last"])):
             return False
         trying = plans["goal"] >= 0
-        trying[list(self.ladder.held)] = False
+        trying[list(self.planner.held)] = False
         busy = plans["present"] & (trying | (plans["goal_step"] >= 0))
-        return not busy.any() and self.ladder.exhausted
+        return not busy.any() and self.planner.exhausted
 
     @property
     def unfinished(self) -> bool:
@@ -61,7 +61,7 @@ class Planning:
     def partly_planned(self) -> np.ndarray:
         """For each vehicle, whether it gets on with its task although its plan may end short."""
         moving = self._schedule.plans["goal"] >= 0
-        moving[list(self.ladder.held)] = False
+        moving[list(self.planner.held)] = False
         return moving & (self.gauge.crowded or self.jobs.running)
 
     def begin_tick(self) -> None:
@@ -79,11 +79,11 @@ class Planning:
         schedule.allow(TICK_WORK)
         schedule.set_clock(now)
         if more:
-            self.ladder.avoid_blocked(now, patient)
+            self.planner.avoid_blocked(now, patient)
             schedule.set_clock(now)
         if fewer:
-            self.ladder.notice(urgent=True)
-            self.ladder.shorten_detours()
+            self.planner.notice(urgent=True)
+            self.planner.shorten_detours()
         schedule.allow(TICK_WORK)
         schedule.clear_wedges(now)
         # A decision about an idle fleet would make the first real one wait its turn.
@@ -99,11 +99,11 @@ class Planning:
         schedule.allow(TICK_WORK)
         self._rest(now)
         lacking = schedule.lacking()
-        self.gauge.update(len(lacking), len(self.ladder.held), now)
-        left = due = sorted(self.ladder.due(lacking.tolist(), now), key=lambda v: -weight[v])
+        self.gauge.update(len(lacking), len(self.planner.held), now)
+        left = due = sorted(self.planner.due(lacking.tolist(), now), key=lambda v: -weight[v])
         if due and not self.gauge.crowded:
             schedule.set_clock(now)
-            left = self.ladder.start(due, now)
+            left = self.planner.start(due, now)
             self._cadence.outdated |= len(left) < len(due)
             if patient and schedule.work_left > 0:  # a job could do no more than this
                 left = []
@@ -150,14 +150,14 @@ class Planning:
         if self.gauge.crowded:
             self._retime()
         self._schedule.set_clock(now, self.jobs.lead)
-        self.jobs.begin(self.ladder.pose(vehicles, patient, self.gauge.crowded))
+        self.jobs.begin(self.planner.pose(vehicles, patient, self.gauge.crowded))
         self._counts["jobs"] += 1
 
     def _take_outcome(self, now: float) -> list[int]:
         if not (ended := self.jobs.collect(now)):
             return []
         self._schedule.set_clock(now)
-        tried = self.ladder.finish(*ended, now)
+        tried = self.planner.finish(*ended, now)
         self._counts["late_jobs"] += tried is None
         self._cadence.outdated |= tried is not None and bool(len(ended[1].plans))
         return tried or []

@@ -12,7 +12,7 @@ import numpy as np
 
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.crowd.planner import CrowdPlanner
-from agv_coord.plan.rungs import Rungs
+from agv_coord.plan.fallbacks import Fallbacks
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.plan.ways import find_way, has_route
@@ -59,19 +59,19 @@ class Background:
         schedule.fit_ring(job.ring)
         schedule.load(job.snapshot)
         outcome, began = Outcome(job.snapshot.plans[:0], job.snapshot.steps[:0]), schedule.work
-        rungs, waiting = Rungs(schedule, outcome.counts), list(job.tries)
+        fallbacks, waiting = Fallbacks(schedule, outcome.counts), list(job.tries)
         if job.crowded:
-            outcome.tried, waiting = self._move_crowd(job, rungs)
+            outcome.tried, waiting = self._move_crowd(job, fallbacks)
         else:
             fresh = [v for v in waiting if not job.tries[v]]
             schedule.allow(_TRY_WORK + _GROUP_WORK * len(fresh))
-            rungs.plan_together(fresh)
-        self._serve(job, waiting, rungs, outcome)
+            fallbacks.plan_together(fresh)
+        self._serve(job, waiting, fallbacks, outcome)
         outcome.plans, outcome.steps = schedule.changes_since(job.snapshot)
         outcome.free = set(
             np.flatnonzero(schedule.plans["free"] & schedule.plans["present"]).tolist()
         )
-        outcome.detoured, outcome.work = rungs.detoured, outcome.work + schedule.work - began
+        outcome.detoured, outcome.work = fallbacks.detoured, outcome.work + schedule.work - began
         return outcome
 
     @cached_property
@@ -82,16 +82,16 @@ class Background:
     def _crowd(self) -> CrowdPlanner:
         return CrowdPlanner(self._schedule)
 
-    def _move_crowd(self, job: Job, rungs: Rungs) -> tuple[list[int], list[int]]:
+    def _move_crowd(self, job: Job, fallbacks: Fallbacks) -> tuple[list[int], list[int]]:
         """Returns the vehicles that had failed and now get on, and those that get nowhere."""
-        rungs.set_free(list(job.tries))
+        fallbacks.set_free(list(job.tries))
         stuck = self._crowd.advance(job.snapshot.now)
-        rungs.counts["windows"] += 1
+        fallbacks.counts["windows"] += 1
         self._schedule.set_clock(job.snapshot.now, lead=-1.0)
         recovered = [v for v, tries in job.tries.items() if tries and v not in stuck]
         return recovered, [v for v in job.tries if v in stuck]
 
-    def _serve(self, job: Job, vehicles: list[int], rungs: Rungs, outcome: Outcome) -> None:
+    def _serve(self, job: Job, vehicles: list[int], fallbacks: Fallbacks, outcome: Outcome) -> None:
         """Those that the job has no work left for are not tried, and come again in the next."""
         schedule, began = self._schedule, self._schedule.work
         for v in vehicles:
@@ -99,11 +99,11 @@ class Background:
                 if schedule.work - began + outcome.work >= _JOB_WORK:
                     continue
                 schedule.allow(_TRY_WORK << min(job.tries[v], 3))
-                if not rungs.plan([v]) and not job.patient:
-                    self._fall_back(v, job, rungs, outcome)
+                if not fallbacks.plan([v]) and not job.patient:
+                    self._fall_back(v, job, fallbacks, outcome)
             outcome.tried.append(v)
 
-    def _fall_back(self, v: int, job: Job, rungs: Rungs, outcome: Outcome) -> None:
+    def _fall_back(self, v: int, job: Job, fallbacks: Fallbacks, outcome: Outcome) -> None:
         schedule, plans, tries = self._schedule, self._schedule.plans, job.tries[v]
         busy = (plans["present"] & (plans["goal_step"] >= 0)).any()
         level = min(tries, (_BUSY_EFFORTS if busy else len(_EFFORTS)) - 1)
@@ -114,7 +114,7 @@ class Background:
             outcome.failed[v] = True
         elif way.backs_out and v not in job.overdue and has_route(schedule, v, schedule.closed):
             outcome.failed[v] = False  # what blocks it is no closed lane, and may soon be gone
-        elif not (rungs.go_first(v) or rungs.leave_route(v)):
+        elif not (fallbacks.go_first(v) or fallbacks.leave_route(v)):
             outcome.work += _SUCCESSOR_WORK * _EFFORTS[level]
-            if not rungs.join(v, way, _EFFORTS[level], tries):
+            if not fallbacks.join(v, way, _EFFORTS[level], tries):
                 outcome.failed[v] = level == len(_EFFORTS) - 1

@@ -19,7 +19,7 @@ from agv_coord.control.unscheduled.vehicle import Unscheduled
 from agv_coord.grants.book import CHECKING_IN, SHUT
 from agv_coord.grants.ledger import Refusal
 from agv_coord.lanes.area import Area
-from agv_coord.plan.ladder import STUCK_AFTER
+from agv_coord.plan.planner import STUCK_AFTER
 from agv_coord.plan.schedule import Schedule
 from agv_coord.protocol.stretch import NO_POINTS, RIDE, ROUNDING
 

@@ -25,7 +25,7 @@ from agv_coord.control.work.stages import Cause, Record, Stage
 from agv_coord.control.work.stops import Stops
 from agv_coord.control.work.stored import Store
 from agv_coord.errors import RequestError
-from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.planner import Planner
 from agv_coord.plan.schedule import Schedule
 from agv_coord.protocol.vehicles import Action
 
@@ -39,7 +39,7 @@ class Dispatcher:
     def __init__(
         self,
         schedule: Schedule,
-        ladder: Ladder,
+        planner: Planner,
         fleet: Fleet,
         free: bool,
         journal: Journal | None,
@@ -50,7 +50,7 @@ class Dispatcher:
         """At most `at_once` tasks begin in one `update`."""
         self.settings, self._store = settings or WorkSettings(), Store(journal)
         self.notices: list[str] = []  # what in the journal does not fit this map and fleet
-        goals = Goals(schedule, ladder, fleet, free)
+        goals = Goals(schedule, planner, fleet, free)
         with self._store.reading():
             work = Work(schedule.floor, fleet, goals, barriers, self._store, self.settings)
         self._work, self._at_once = work, at_once

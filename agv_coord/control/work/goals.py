@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from agv_coord.control.fleet import Fleet
-from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.planner import Planner
 from agv_coord.plan.schedule import Schedule
 
 _PATIENCE = 60.0  # s overdue after which a vehicle's delay counts for more, and so on
 
 
 class Goals:
-    def __init__(self, schedule: Schedule, ladder: Ladder, fleet: Fleet, free: bool) -> None:
-        self._schedule, self._ladder, self._fleet, self._free = schedule, ladder, fleet, free
+    def __init__(self, schedule: Schedule, planner: Planner, fleet: Fleet, free: bool) -> None:
+        self._schedule, self._planner, self._fleet, self._free = schedule, planner, fleet, free
         self._floor, self._changed = schedule.floor, set[int]()
         self.vertex = np.full(len(fleet), -1)  # where each vehicle is bound
         self.following = np.full(len(fleet), -1)  # and where it goes from there, if that is known
@@ -109,6 +109,6 @@ class Goals:
         return changed
 
     def _note(self, v: int, vertex: int) -> None:
-        self._ladder.forget(v)
+        self._planner.forget(v)
         self._changed.add(v)
         self.vertex[v] = vertex

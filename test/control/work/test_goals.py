@@ -8,13 +8,13 @@ from schedules import serve, standing
 
 from agv_coord.control.fleet import Fleet
 from agv_coord.control.work.goals import Goals
-from agv_coord.plan.ladder import Ladder
+from agv_coord.plan.planner import Planner
 
 
 def goals_for(*starts):
     schedule = standing(LINE, *starts)
     fleet = Fleet(schedule.floor)
-    return schedule, Goals(schedule, Ladder(schedule, Counter()), fleet, free=False)
+    return schedule, Goals(schedule, Planner(schedule, Counter()), fleet, free=False)
 
 
 def test_a_goal_has_an_end_time_only_once_it_is_planned():

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from agv_coord.plan.background import Job, Outcome
+from agv_coord.plan.fallbacks import Fallbacks
 from agv_coord.plan.replan import ONLY_REST
-from agv_coord.plan.rungs import Rungs
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import strands
 from agv_coord.plan.ways import times_round_blocks
@@ -24,11 +24,11 @@ class _Retries:
     exhausted: bool = False  # nothing has changed since the strongest search failed
 
 
-class Ladder:
-    """The rungs: move idle vehicles, leave the fixed route, search joint moves, hold the task."""
+class Planner:
+    """In turn: move idle vehicles, leave the fixed route, search joint moves, hold the task."""
 
     def __init__(self, schedule: Schedule, counts: Counter[str]) -> None:
-        self._schedule, self._rungs = schedule, Rungs(schedule, counts)
+        self._schedule, self._fallbacks = schedule, Fallbacks(schedule, counts)
         self.held: dict[int, _Retries] = {}
         # What `notice` was told since the last job was posed, which that job knows nothing of.
         self._changed = self._urgent = False
@@ -47,7 +47,7 @@ class Ladder:
 
     def forget(self, v: int) -> None:
         self.held.pop(v, None)
-        self._rungs.detoured.discard(v)
+        self._fallbacks.detoured.discard(v)
         self.notice()
 
     def stuck(self, now: float, after: float = STUCK_AFTER) -> list[int]:
@@ -59,11 +59,11 @@ class Ladder:
         return [v for v, r in pairs if not r or (now >= r.retry and not r.exhausted)]
 
     def start(self, vehicles: list[int], now: float) -> list[int]:
-        """Try the first rung for these vehicles, in this order. Returns those that need more."""
+        """Search safe intervals for these vehicles, in this order. Returns those that need more."""
         plans, left = self._schedule.plans, []
-        self._rungs.plan_together([v for v in vehicles if v not in self.held])
+        self._fallbacks.plan_together([v for v in vehicles if v not in self.held])
         for v in vehicles:
-            if plans[v]["goal_step"] >= 0 or self._rungs.plan([v]):
+            if plans[v]["goal_step"] >= 0 or self._fallbacks.plan([v]):
                 self.held.pop(v, None)
             else:
                 left.append(v)
@@ -74,7 +74,7 @@ class Ladder:
         return left
 
     def pose(self, vehicles: list[int], patient: bool, crowded: bool = False) -> Job:
-        """The job that tries the other rungs, from the schedule as `set_clock` has left it."""
+        """The job that tries the fallbacks, from the schedule as `set_clock` has left it."""
         schedule, self._changed, self._urgent = self._schedule, False, False
         tries = {v: self.held[v].tries if v in self.held else 0 for v in vehicles}
         overdue = frozenset(self.stuck(schedule.now, _BACK_OUT_AFTER))
@@ -89,8 +89,8 @@ class Ladder:
         after = plans[before["vehicle"]]
         same = set(after["vehicle"][after["present"] & (after["goal"] == before["goal"])].tolist())
         plans["free"][list(same & outcome.free)] = True
-        self._rungs.detoured |= outcome.detoured & same
-        self._rungs.counts.update(outcome.counts)
+        self._fallbacks.detoured |= outcome.detoured & same
+        self._fallbacks.counts.update(outcome.counts)
         tried = [v for v in outcome.tried if v in same]
         for v in tried:
             if v in outcome.failed:
@@ -116,13 +116,13 @@ class Ladder:
         """Take every plan off the blocked moves."""
         schedule, stuck = self._schedule, False
         for v in schedule.running_into_blocked():
-            if not (self._rungs.plan([v]) or (not patient and self._rungs.leave_route(v))):
+            if not (self._fallbacks.plan([v]) or (not patient and self._fallbacks.leave_route(v))):
                 stuck |= not schedule.replan([v], mode=ONLY_REST)
         if stuck:
             schedule.cut(now)
 
     def shorten_detours(self) -> None:
-        for v in sorted(self._rungs.detoured):
+        for v in sorted(self._fallbacks.detoured):
             if self._schedule.plans[v]["present"] and self._schedule.plans[v]["goal_step"] >= 0:
                 self._schedule.replan([v], allowed=-0.5)
 
@@ -133,7 +133,7 @@ class Ladder:
         return strands(schedule.state, v, schedule.anchor(v), rest)
 
     def _fail(self, v: int, exhausted: bool, now: float) -> None:
-        self._rungs.counts["held"] += v not in self.held
+        self._fallbacks.counts["held"] += v not in self.held
         retries = self.held.setdefault(v, _Retries(now))
         retries.exhausted = exhausted
         retries.retry = now + min(0.5 * 2 ** min(retries.tries, 8), _LONGEST_PAUSE)

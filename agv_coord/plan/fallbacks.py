@@ -10,7 +10,7 @@ from agv_coord.plan.ways import Way
 _MOST_OVERTAKEN = 3  # more would be a queue, whose order is the optimiser's to change
 
 
-class Rungs:
+class Fallbacks:
     def __init__(self, schedule: Schedule, counts: Counter[str]) -> None:
         self._schedule, self.counts = schedule, counts
         self.detoured: set[int] = set()  # sent round something that may go away again
