@@ -11,7 +11,9 @@ from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
 from agv_coord.decide.decision import YIELD, Decision
 from agv_coord.decide.settings import Settings
-from agv_coord.grants.moves import turns_back
+from agv_coord.grants.ledger import Ledger
+from agv_coord.grants.rows import Row
+from agv_coord.lanes.area import Area
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Door, Lane, LaneMap, Vertex
 from agv_coord.lanes.routes import time_to_go
@@ -20,6 +22,7 @@ from agv_coord.plan.background import Background, Job
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import Snapshot
 from agv_coord.protocol.devices import DeviceState
+from agv_coord.protocol.stretch import points_of, turns_back
 from agv_coord.protocol.vehicles import REPORT, Authority, padded
 
 _TICK, _TICKS = 0.1, 60
@@ -85,6 +88,7 @@ def _rehearse(*, optimise: bool) -> None:
             vehicles[authority.vehicle].take(authority)
         controller.status(now)
     _try_goal(floor)
+    _rehearse_ledger(floor)
     turns_back(floor.net, 0, 1)  # for a long way back to a lane
     time_to_go(floor.cells[0], floor.times_to(0, 1.0, floor.closed), 1.0)  # for backing out
 
@@ -93,6 +97,19 @@ def _try_goal(floor: Floor) -> None:
     schedule = Schedule(floor)
     schedule.enter(0, floor.cell_of(0, 0), 0.0, 0.0)
     schedule.try_goal(0, floor.cell_of(0, 2), 0.0, free=True)
+
+
+def _rehearse_ledger(floor: Floor) -> None:
+    """What only an operator, a load or a restart asks of it."""
+    rows: dict[str, Row] = {}
+    ledger = Ledger(floor, rows.update)
+    ledger.pause(True)
+    ledger.reshape(0, True)
+    ledger.remove(0, 0.0)
+    ledger.store()
+    ledger.restore("1", rows["1"], False)
+    ledger.distrust()
+    ledger.places.drive(0, points_of(floor, 0, [0])).moves_away([Area.disc(0.0, 0.0, 1.0)])
 
 
 def _unchanged(snapshot: Snapshot) -> Decision:

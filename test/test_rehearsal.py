@@ -5,6 +5,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 SCENARIOS = [path for path in sorted(ROOT.glob("test/cases/*.yaml")) if path.stem != "busy_shift"]
 SCENARIOS += [ROOT / f"test/{name}.yaml" for name in ("sites/one_lift", "sites/tail_swing")]
+SCENARIOS += sorted(ROOT.glob("test/faults/p*.yaml")) + [ROOT / "test/sites/slow_pick.yaml"]
 # It needs a process in which no other test has loaded a kernel.
 PROGRAM = """
 import gc, sys, numba

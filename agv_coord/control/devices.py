@@ -7,7 +7,7 @@ it is sent. A device is ready only while it reports the wanted state *with that 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import astuple
 from itertools import starmap
 from typing import NamedTuple
@@ -148,15 +148,17 @@ class Devices:
             if device and heard >= device.heard:
                 device.state, device.heard = state, heard
 
-    def update(self, now: float, needs: Iterable[Need], keep: bool = False) -> None:
-        """Ask, and release unless told to `keep`. Of a lift, `needs` holds one vehicle only."""
+    def update(self, now: float, needs: Iterable[Need], keep: Collection[int] = ()) -> None:
+        """Ask, and release all but the gates to `keep`. A lift has the needs of one vehicle."""
         wishes: dict[_Device, list[Need]] = defaultdict(list)
         for wish in starmap(Need, needs):
             wishes[self._of_gate[wish.gate]].append(wish)
         self.ready[1:], changed = NOBODY, False
         for device in self._devices.values():
             need = device.first_need(wishes.get(device, []), now)
-            changed |= bool(need or not keep) and self._ask(device, need)
+            changed |= bool(need or device.gates.keys().isdisjoint(keep)) and self._ask(
+                device, need
+            )
             device.review(now)
             # A lift that is out of use and stands open takes nobody in, but lets its rider out.
             lets_out = need and need.leaving and self.is_stuck_open(need.gate) and device.obeys(now)

@@ -37,8 +37,11 @@ class Gates:
         self.awaited: dict[int, int] = {}  # the gate that each vehicle must wait for
 
     def update(self, now: float, paused: bool) -> None:
-        # One that could be anywhere may be in a doorway, so no device is released meanwhile.
-        unsure = bool(self._ledger.unplaced)
+        # No device is released that a vehicle which is unplaced or unlisted may be in.
+        unsure, barred = bool(self._ledger.unplaced), self._supervisor.bars.moves
+        keep = list(range(len(self._devices.ready) * unsure))
+        for name in self._ledger.unlisted:
+            keep += self._floor.moves["gate"][barred.get(f"vehicle {name}", [])].tolist()
         until = now + self._devices.horizon + max(self._early, default=0)
         until = -math.inf if paused or unsure else until
         count = _find_passages(self._schedule.state, until, self._passages)
@@ -51,7 +54,7 @@ class Gates:
             for gate in self._committed(v, origin, points)
         ]
         wishes = self._one_for_each_lift(needs, list(self._wishes(passages, now, paused)))
-        self._devices.update(now, wishes, keep=unsure)
+        self._devices.update(now, wishes, keep)
         self._ledger.set_gates(self._devices.ready)
         self.awaited = {}
         for need in reversed(wishes):

@@ -14,6 +14,7 @@ from agv_coord.files.field import quote, suggest
 from agv_coord.grants.ledger import Ledger
 from agv_coord.lanes.area import Area
 from agv_coord.plan.schedule import Schedule
+from agv_coord.protocol.stretch import ways_into
 
 Mark = tuple[float, float, float, str]  # x, y, radius and level
 FAILED_GATES = "a failed device"  # on whose behalf moves are barred
@@ -188,7 +189,7 @@ class Restrictions:
         closed = set(self._floor.closed)
         for order in self.of(Kind.LANE):
             (closed.update if order.closed else closed.difference_update)(self._lanes(*order.names))
-        self._ledger.block("closed lanes", ways=self._ledger.entries(closed))
+        self._ledger.block("closed lanes", ways=ways_into(self._floor, closed))
         closed.update(
             i for g in self._supervisor.failed_gates for i in self._floor.lanes_of_gate(g)
         )

@@ -13,7 +13,6 @@ from agv_coord.grants.places import Holder, Places, as_claims
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import project
-from agv_coord.lanes.ragged import ranges
 from agv_coord.protocol.stretch import NO_POINTS, ROUNDING, Pose, line_through, locate, other_cabins
 from agv_coord.protocol.vehicles import HEAD, POINT
 
@@ -42,7 +41,7 @@ class Ledger:
         self._crowded: set[int] = set()
         self._covered = self.accounts["outline"].copy()
         self._unheard: dict[int, int] = {}  # the stored epochs of those not heard since
-        self._found, self._heads = np.zeros(len(self.tracks), int), np.zeros(len(self.tracks), HEAD)
+        self._heads = np.zeros(len(self.tracks), HEAD)
         self._points = np.zeros(self.grants.points.size, POINT)
 
     @property
@@ -76,8 +75,8 @@ class Ledger:
             self.distrust()
         for v in heard:
             self._unheard.pop(v, None)
-        due = self._found[: moves.find_unattended(self.accounts, self._found)].tolist()
-        for v in sorted({*due, *self.doubts, *self.places.sightings}):
+        due = self.accounts["uncovered"] | (self.accounts["recalled"] & self.accounts["agrees"])
+        for v in sorted({*due.nonzero()[0].tolist(), *self.doubts, *self.places.sightings}):
             self._attend(v)
             if most_stops and self._stop(v):
                 most_stops -= 1
@@ -139,15 +138,6 @@ class Ledger:
             self.places.obstacles[name] = list(areas)
             self._stop_those_near(name)
         moves.review(self.grants, True)
-
-    def entries(self, lanes: Iterable[int]) -> np.ndarray:
-        """The ways by which vehicles enter some lanes."""
-        lanes = list(lanes)
-        entering = self.floor.moves[self.floor.moves_entering(lanes)]
-        move, way = ranges(entering["first_point"] + 1, entering["end_point"])
-        lane = self.floor.net.waypoints["lane"][way]
-        firsts = (np.diff(lane, prepend=-1) != 0) | (np.diff(move, prepend=-1) != 0)
-        return way[firsts & np.isin(lane, lanes)]
 
     def set_gates(self, admits: np.ndarray) -> None:
         """For each gate, the vehicle that its device is ready for, or ANYONE, or NOBODY."""
@@ -251,9 +241,8 @@ class Ledger:
         """Tells whether it is seen in a new place."""
         a, track, (origin, points) = self.accounts[v], self.tracks[v], self.outstanding(v)
         line, on_grant = line_through(origin, points), locate(track, origin, points) >= 0
-        carried = any(
-            locate(track, c, NO_POINTS) == 0 for c in other_cabins(self.floor.lane_map, origin)
-        )
+        cabins = other_cabins(self.floor.lane_map, origin)
+        carried = any(locate(track, cabin, NO_POINTS) == 0 for cabin in cabins)
         carried, on_grant = carried and not on_grant, on_grant or carried
         # Past the end of a grant that it says it is still driving, it cannot have rolled.
         beyond = math.dist(line[-1], (track["x"], track["y"]))
@@ -312,16 +301,14 @@ class Ledger:
 
     def _set_line(self, v: int, origin: Pose, points: np.ndarray) -> None:
         track, self.grants.points[v, : len(points)] = self.tracks[v], points
-        shifts = (
-            math.dist(origin[:2], cabin[:2]) for cabin in other_cabins(self.floor.lane_map, origin)
-        )
+        shifts = [math.dist(origin[:2], c[:2]) for c in other_cabins(self.floor.lane_map, origin)]
         track["origin"], track["cabin"] = origin, max(shifts, default=-1.0)
         reports.measure(track, points)
 
     def _cover(self, v: int, cell: int) -> np.ndarray:
         """Take the spots of all that it may occupy, whoever else has them."""
         a, places = self.accounts[v], self.places
-        claims = places.claims(places.drive(v), a["point"], cell)
+        claims = places.claims(places.drive(v), a["point"], int(cell))
         if v in places.sightings:
             seen = as_claims(places.spots(places.areas(v)[1:]), a["reserved"] + 1, 0)
             claims = np.concatenate([claims, seen], dtype=CLAIM)
@@ -362,7 +349,6 @@ class Ledger:
                 self._crowded.add(holder)
 
     def _holders(self, spots: np.ndarray) -> set[int]:
-        found = np.zeros(len(self.accounts), bool)
-        if len(spots):
-            moves.find_holders(self.grants.book, spots.astype(np.int64), found)
-        return set(found.nonzero()[0].tolist())
+        claims = self.grants.book.claims["spot"][: len(self.accounts) * bool(len(spots))]
+        v, nth = np.isin(claims, spots).nonzero()
+        return set(v[nth < self.accounts["claims"][v]].tolist())

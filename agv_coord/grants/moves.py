@@ -16,10 +16,9 @@ from agv_coord.grants.reports import SILENT_AFTER, measure, new_tracks
 from agv_coord.kernels import Record, inner, kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.network import Network
-from agv_coord.protocol.stretch import BACKWARD, LEFT, RIDE, RIGHT, write_move
+from agv_coord.protocol.stretch import RIDE, turns_back, write_move
 from agv_coord.protocol.vehicles import POINT
 
-_SHARPEST = math.cos(0.75 * math.pi)  # of the angle by which one authority may bend
 _ON_THE_SPOT = 0.002  # m
 _REPEAT = 0.15  # s between sendings of an authority that is not yet acknowledged
 _KEEP_ALIVE = 1.0  # and of one that is
@@ -69,17 +68,6 @@ def with_room(g: Grants, segments: int, claims: int) -> Grants:
     return g
 
 
-@kernel
-def turns_back(net: Network, before: int, after: int) -> bool:
-    """Whether two moves in one authority would make a pose ambiguous."""
-    a, b = net.moves[before], net.moves[after]
-    ends, begins = net.waypoints[a.end_point - 1].drive, net.waypoints[b.first_point + 1].drive
-    if ends in (LEFT, RIGHT) or begins in (LEFT, RIGHT):
-        return ends + begins == LEFT + RIGHT and a.target == b.source
-    reverses = (ends == BACKWARD) != (begins == BACKWARD)
-    return math.cos(a.heading_out - b.heading_in + math.pi * reverses) < _SHARPEST
-
-
 @inner
 def _doubles_back(net: Network, segments: np.ndarray, m: int) -> bool:
     """Whether a move turns back or closes a loop, so that the vehicle must arrive first."""
@@ -115,24 +103,6 @@ def is_cell_free(g: Grants, net: Network, v: int, cell: int) -> bool:
     for claim in g.claims[: claim_cell(net, len(g.book.taken), cell, 0, g.claims)]:
         free &= book.is_free(g.book, v, claim.spot)
     return free
-
-
-@kernel
-def find_holders(b: Book, spots: np.ndarray, found: np.ndarray) -> None:
-    """Mark the vehicles that hold any of some sorted spots."""
-    for v in range(len(found)):
-        for claim in b.claims[v, : b.accounts[v].claims * (len(spots) > 0)]:
-            found[v] |= spots[min(np.searchsorted(spots, claim.spot), len(spots) - 1)] == claim.spot
-
-
-@kernel
-def find_unattended(accounts: np.ndarray, found: np.ndarray) -> int:
-    """List the vehicles that need geometry: seen off their spots, or stopped."""
-    count = 0
-    for v in range(len(accounts)):
-        found[count] = v
-        count += accounts[v].uncovered or book.has_stopped(accounts[v])
-    return count
 
 
 @kernel

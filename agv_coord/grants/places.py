@@ -66,9 +66,8 @@ class Places:
         """Which vehicles may come too close to an area."""
         (x, y), origins = area.line[0], self._tracks["origin"]
         room = np.hypot(*(area.line - (x, y)).T).max() + area.body.reach + self.floor.reach
-        found = np.hypot(origins[:, 0] - x, origins[:, 1] - y) <= 1.05 * (
-            room + self._tracks["extent"]
-        )
+        room += self._tracks["extent"]
+        found = np.hypot(origins[:, 0] - x, origins[:, 1] - y) <= 1.05 * room
         found[list(self.sightings)] = True
         return found & (self._accounts["state"] == PLACED)
 
@@ -142,13 +141,10 @@ class Places:
         """Find the ways and gates of points by where they lie, and write the gates into them."""
         floor, points, moves = self.floor, drive.points, claims["spot"] - self.floor.spot_count
         moves = moves[(moves >= 0) & (moves < len(floor.moves))]
-        own = (
-            floor.cells["layer"][floor.moves["source"][moves]] == self._accounts[drive.v]["outline"]
-        )
-        segments = np.zeros(len(points), SEGMENT)
-        for i, (way, gate, lost) in enumerate(
-            drive.ways(moves[own], self._tracks[drive.v]["allowed"])
-        ):
+        layers = floor.cells["layer"][floor.moves["source"][moves]]
+        own, segments = layers == self._accounts[drive.v]["outline"], np.zeros(len(points), SEGMENT)
+        ways = drive.ways(moves[own], self._tracks[drive.v]["allowed"])
+        for i, (way, gate, lost) in enumerate(ways):
             gate = points[i]["gate"] = points[i]["gate"] or gate
             segments[i] = LOST_WAY if lost and stored else way, -1, gate, points[i]["drive"] == RIDE
         return segments

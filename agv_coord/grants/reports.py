@@ -102,7 +102,7 @@ def take_in(
                 continue
             accept_pose(track)
             if a.point == a.reserved:
-                _set_origin(track, (track.x, track.y, track.heading, float(track.level)))
+                track.origin[:] = track.x, track.y, track.heading, float(track.level)
 
 
 @inner
@@ -147,12 +147,8 @@ def _slack(track: Record) -> float:
 def _judge_step(a: Record, track: Record, points: np.ndarray, report: Record, now: float) -> None:
     """Note whether the vehicle can have driven from its last pose to this one."""
     if track.heard == -math.inf:
-        track.slid, track.unheard, track.travel, track.leeway = (
-            True,
-            True,
-            track.extent,
-            track.extent,
-        )
+        track.slid = track.unheard = True
+        track.travel = track.leeway = track.extent
         # After a restart it may be driving, on a link that has yet to show how regular it is.
         track.jitter = _MOST_SLACK / _JITTERS if track.extent else 0.0
         return
@@ -199,12 +195,8 @@ def _wrapped(angle: float) -> float:
 @inner
 def _note(a: Record, track: Record, report: Record, now: float) -> None:
     first = track.heard == -math.inf
-    track.heard, track.lag, track.pose_time, track.recounting = (
-        now,
-        report.lag,
-        report.pose_time,
-        math.inf,
-    )
+    track.heard, track.lag, track.pose_time = now, report.lag, report.pose_time
+    track.recounting = math.inf
     track.x, track.y, track.speed = report.x, report.y, abs(report.speed)
     track.heading, track.fault = _wrapped(report.heading), report.fault or report.refused
     track.level = max(report.level - 1, -1) if report.level else track.level
@@ -239,12 +231,6 @@ def rear(a: Record, track: Record, points: np.ndarray) -> tuple[float, ...]:
     return x, y, track.origin[2], track.origin[3]
 
 
-@inner
-def _set_origin(track: Record, pose: tuple[float, ...]) -> None:
-    for i in range(4):
-        track.origin[i] = pose[i]
-
-
 @kernel
 def measure(track: Record, points: np.ndarray) -> None:
     """Call it when the grant has changed."""
@@ -273,7 +259,7 @@ def _follow(b: Book, v: int, track: Record, points: np.ndarray) -> None:
     if book.advance(b, v, a.point + fits, along):
         for i in range(count - fits):
             points[i] = points[i + fits]
-        _set_origin(track, start)
+        track.origin[:] = start
         track.moved, track.cabin = track.heard, -1.0
         measure(track, points[: count - fits])
     if not a.moving or a.point < a.reserved:

@@ -33,10 +33,8 @@ _KEPT = [
 def write(places: Places, doubts: dict[int, Doubt], vehicles: list[int]) -> dict[str, Row]:
     floor, rows = places.floor, {}
     accounts, tracks = places.grants.book.accounts[vehicles], places.grants.tracks[vehicles]
-    seen = tracks[["x", "y", "heading", "allowed"]].tolist()
-    for v, (state, *kept), pose in zip(
-        vehicles, accounts[["state", *_KEPT]].tolist(), seen, strict=True
-    ):
+    seen, numbers = tracks[["x", "y", "heading", "allowed"]], accounts[["state", *_KEPT]]
+    for v, (state, *kept), pose in zip(vehicles, numbers.tolist(), seen.tolist(), strict=True):
         origin, points = places.outstanding(v)
         row = rows[floor.specs[v].id] = dict(zip(_KEPT, kept, strict=True))
         row |= {"state": _STATES[state], "pose": pose[:3], "allowed": pose[3]}
@@ -56,10 +54,8 @@ def read(
     floor, track, stored = places.floor, places.grants.tracks[v], np.zeros(1, ACCOUNT)[0]
     for name in _KEPT:
         stored[name] = row[name]
-    stored["state"], origin = (
-        _STATES.index(row["state"]),
-        _pose(floor, row["origin"], floor.levels[v]),
-    )
+    stored["state"] = _STATES.index(row["state"])
+    origin = _pose(floor, row["origin"], floor.levels[v])
     points = _points(floor, row, origin.level)
     track["x"], track["y"], track["heading"] = row["pose"]
     if row["state"] in _STATES[2:]:  # a ride's point is sent only once the lift has arrived

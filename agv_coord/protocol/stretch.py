@@ -1,7 +1,7 @@
 """The geometry of an authority: its points, what they sweep, and whether a pose lies on them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from agv_coord.protocol.vehicles import POINT
 
 NO_POINTS: np.ndarray = np.zeros(0, POINT)
 FREE, FORWARD, BACKWARD, LEFT, RIGHT, RIDE = map(int, Drive)  # as numbers, for kernels
+_SHARPEST = math.cos(0.75 * math.pi)  # of the angle by which one authority may bend
 ROUNDING = 0.002  # m, or rad, by which a link may round a pose
 
 
@@ -111,6 +112,16 @@ def other_cabins(lane_map: LaneMap, pose: Pose) -> list[Pose]:
     return []
 
 
+def ways_into(floor: Floor, lanes: Iterable[int]) -> np.ndarray:
+    """The waypoints by which vehicles enter some lanes."""
+    lanes = list(lanes)
+    entering = floor.moves[floor.moves_entering(lanes)]
+    move, way = ranges(entering["first_point"] + 1, entering["end_point"])
+    lane = floor.net.waypoints["lane"][way]
+    firsts = (np.diff(lane, prepend=-1) != 0) | (np.diff(move, prepend=-1) != 0)
+    return way[firsts & np.isin(lane, lanes)]
+
+
 def line_through(origin: Pose, points: np.ndarray) -> np.ndarray:
     line = np.empty((len(points) + 1, 2))
     line[0], line[1:, 0], line[1:, 1] = origin[:2], points["x"], points["y"]
@@ -136,6 +147,17 @@ def write_move(net: Network, m: int, speed: float, out: np.ndarray) -> int:
         point.drive, point.level, point.gate = way.drive, way.level, way.gate
         point.heading = way.heading if math.isfinite(way.heading) else 0.0
     return net.moves[m].end_point - first
+
+
+@kernel
+def turns_back(net: Network, before: int, after: int) -> bool:
+    """Whether two moves in one authority would make a pose ambiguous."""
+    a, b = net.moves[before], net.moves[after]
+    ends, begins = net.waypoints[a.end_point - 1].drive, net.waypoints[b.first_point + 1].drive
+    if ends in (LEFT, RIGHT) or begins in (LEFT, RIGHT):
+        return ends + begins == LEFT + RIGHT and a.target == b.source
+    reverses = (ends == BACKWARD) != (begins == BACKWARD)
+    return math.cos(a.heading_out - b.heading_in + math.pi * reverses) < _SHARPEST
 
 
 @inner

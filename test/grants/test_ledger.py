@@ -10,6 +10,7 @@ from agv_coord.grants.moves import extend_by_move
 from agv_coord.lanes.area import Area
 from agv_coord.lanes.graph import Door
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.stretch import ways_into
 from agv_coord.protocol.vehicles import Cargo
 from grants.desk import Desk
 
@@ -106,7 +107,7 @@ def test_a_refusal_names_the_obstacle_and_clearing_it_frees_the_way():
 @pytest.mark.parametrize(("x", "code"), [(10, book.CLOSED), (10.05, book.CLOSED), (10.5, None)])
 def test_a_closed_lane_is_not_entered_but_is_left(x, code):
     desk = Desk(LINE, [ONE], (x, 0))
-    desk.ledger.block("works", ways=desk.ledger.entries([1]))
+    desk.ledger.block("works", ways=ways_into(desk.floor, [1]))
     refusal = desk.drive(0, (11.25, 0))
     assert (refusal and refusal.code) == code
 

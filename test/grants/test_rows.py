@@ -186,3 +186,24 @@ def test_a_robot_whose_stored_grant_is_off_the_new_map_stands_until_it_is_confir
         assert run.until(30).xy(1)[0] <= 10 and controller.awaiting_confirmation == [0]
         controller.confirm("1", 30.0)
         assert run.finish()["tasks_done"] == 1 and run.path(1)[:, 1].max() > 7.9
+
+
+def test_a_door_stays_open_for_a_vehicle_that_has_left_the_fleet_file(tmp_path):
+    hall = lane_map(
+        {"A": (0, 0), "B": (20, 0), "P": (0, 5), "Q": (9, 5)}, [("A-B", {"door": "d"}), "P-Q"]
+    )
+    run = Run(
+        scenario(
+            replace(hall, doors=(Door("d", 1.0),)),
+            "P",
+            "A B",
+            spec=VehicleSpec("", vertex_stops=True),
+        )
+    )
+    with journalled(run, tmp_path / "a.db"):
+        run.until(4)
+    run.floor, run._decider = Floor(run.floor.lane_map, run.floor.specs[:1]), None
+    with journalled(run, tmp_path / "a.db") as controller:
+        assert run.until(30).xy(2) == (20, 0) and not run.world.devices.trespasses
+        controller.remove("2", 30.0)
+        assert run.until(35).world.devices.machines["d"].state == "closed"

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from agv_coord.control.unscheduled.vehicle import Unscheduled
-from agv_coord.grants.moves import turns_back
 from agv_coord.lanes.area import poses_along
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.geometry import CORNER, project, wrap
@@ -25,6 +24,7 @@ from agv_coord.protocol.stretch import (
     line_through,
     locate,
     points_of,
+    turns_back,
 )
 from agv_coord.protocol.vehicles import POINT
 
