@@ -32,7 +32,7 @@ class Use(str, Enum):
 
 
 class Cause(NamedTuple):
-    kind: str  # dock, charger, door, lift, lane, junction, blocked, fault or operator
+    kind: str  # dock, charger, parking, door, lift, lane, junction, blocked, fault or operator
     place: str
     inside: bool = False  # the vehicle is in that lift, and not queueing for it
 
@@ -218,7 +218,8 @@ class TimeUse:
 
     def _dock(self, vertex: int) -> Cause:
         place = self._vertices[vertex]
-        return Cause("charger" if place.charger else "dock", place.name)
+        kind = "charger" if place.charger else "parking" if place.parking else "dock"
+        return Cause(kind, place.name)
 
     def _device(self, gate: int) -> Cause:
         device, cabin = self._floor.lane_map.gates[gate - 1]

@@ -59,8 +59,7 @@ def _limit(fleet: Data, fleets: Sequence[Data], bound: Bound) -> Data | None:
     """The place that more vehicles would not get past, if there is one."""
     worst, past_its_best = fleet["bottlenecks"][:1], fleet is not fleets[-1]
     if bound.overloaded:
-        costly = (each["place"] for each in worst if each["place"] in bound.overloaded)
-        place, kind = next(costly, bound.overloaded[0]), "dock"
+        place, kind = bound.overloaded[0], "dock"
     elif worst and (_lost(fleets[-1]) >= _JAMMED or (past_its_best and not fleet["keeps_up"])):
         place, kind = worst[0]["place"], worst[0]["kind"]
     else:

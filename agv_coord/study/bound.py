@@ -25,12 +25,13 @@ class Bound:
     vehicles: float  # that would be busy all the time
     stops: dict[str, float]  # picks and drops an hour, by place
     most_stops: dict[str, float]  # that handling alone allows there
+    picks: dict[str, float]  # an hour
 
     @property
     def overloaded(self) -> list[str]:
-        """The places that cannot handle their loads with any fleet, worst first."""
-        load = {place: stops / self.most_stops[place] for place, stops in self.stops.items()}
-        return sorted((place for place in load if load[place] >= 1), key=lambda p: -load[p])
+        """The places that cannot handle their loads with any fleet. Most pile up at the first."""
+        places = [place for place, stops in self.stops.items() if stops >= self.most_stops[place]]
+        return sorted(places, key=lambda p: -(self.stops[p] + self.picks[p]) / self.most_stops[p])
 
 
 def bound(scenario: Scenario, rates: Rates, handling: float) -> Bound:
@@ -48,7 +49,8 @@ def bound(scenario: Scenario, rates: Rates, handling: float) -> Bound:
     charging = min(each.charge / each.drive if each else 0.0 for each in batteries)
     driving = (loaded + _least_empty_driving(travel, surplus)) * (1 + charging)
     most = {p: len(travel.vertices(p)) * 3600 / handling if handling else math.inf for p in stops}
-    return Bound((driving + handling * sum(stops.values())) / 3600, dict(stops), most)
+    picks = {place: (stops[place] - surplus[place]) / 2 for place in stops}
+    return Bound((driving + handling * sum(stops.values())) / 3600, dict(stops), most, picks)
 
 
 def _seconds(travel: Travel, start: str, end: str, loaded: bool) -> float:

@@ -14,6 +14,7 @@ def test_vehicles_come_back_empty_unless_a_load_goes_their_way():
 
 def test_a_place_that_handling_alone_overloads_is_named():
     assert bound(scenario(LINE, "A"), {("A", "B"): 100, ("B", "C"): 100}, 20).overloaded == ["B"]
+    assert bound(scenario(LINE, "A"), {("C", "A"): 200, ("B", "A"): 9}, 20).overloaded == ["C", "A"]
 
 
 def test_a_flow_that_no_vehicle_can_carry_is_refused():

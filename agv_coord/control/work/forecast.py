@@ -22,6 +22,7 @@ _READY, _LEAST_WAIT = 1.25, 10.0  # turns at a berth that may be lost in queues,
 _LEVEL = 1e7  # s of age that a level of priority is worth
 _MINUTE, _MINUTES = 60.0, 3  # over which a berth's inflow is judged
 _LASTS = 2000.0  # s for which a steady inflow is expected to go on
+_PILE, _AS_BUSY = 2.5, 0.7  # turns that await a berth, and its share of the work at another
 _WORTH = 0.05  # s further that a vehicle drives for each second of work that awaits a berth
 
 # Times count from now. A later `rank` gives way to a task whose own is more than a limit earlier.
@@ -79,7 +80,7 @@ class Forecast:
         """
         wanted = {b for each in records for s in each.task.stops[:2] for b in self._berths(s)}
         waits = np.zeros(arrivals.shape)
-        self.worst_stops = np.zeros(len(records), np.int64)  # where each of these would wait most
+        self._worst_stops = np.zeros(len(records), np.int64)  # where each of these would wait most
         if not wanted:
             return waits
         self._look_at(wanted - self._calls.keys())
@@ -91,8 +92,21 @@ class Forecast:
         first = np.cumsum([0, *map(len, own)])
         queues = np.searchsorted(known["berth"], np.array([calls["berth"], calls["berth"] + 1]))
         times = np.array(limits), np.ascontiguousarray(arrivals)
-        _add_up(known, queues, calls, first, *times, waits, self.worst_stops)
+        _add_up(known, queues, calls, first, *times, waits, self._worst_stops)
         return waits
+
+    def busy_places(self, records: Sequence[Record]) -> list[str]:
+        """For the tasks of the last call of `waits`: where each would wait most.
+
+        Loads that pile up between two berths which are as busy as each other do so at the first.
+        """
+        places = []
+        for each, worst in zip(records, self._worst_stops.tolist(), strict=True):
+            stops = each.task.stops[:2]
+            work = [max((self._demand[b] for b in self._berths(s)), default=0) for s in stops]
+            piled = work[0] > max(_PILE * stops[0].dwell, _AS_BUSY * work[-1])
+            places.append(stops[0 if piled else worst].vertex)
+        return places
 
     def add(self, matched: Record, arrival: float) -> None:
         """A task has found a vehicle in this round, which `waits` was asked about."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from agv_coord.control.tasks import DROP, PICK, Stop, Task
+from agv_coord.control.tasks import DROP, PICK, Task
 from agv_coord.control.work.forecast import Forecast
 from agv_coord.control.work.parts import Work
 from agv_coord.control.work.stages import Record
@@ -112,8 +112,8 @@ class Matcher:
             waits = forecast.waits(records, times)
             if (booked := np.isinf(waits)).any():
                 self.deferred = True
-                stops = [records[j].task.stops[k] for j, k in enumerate(forecast.worst_stops)]
-                self._keep_back({offers[i].vehicle: booked[i] for i in sorted(free)}, stops)
+                places = forecast.busy_places(records)
+                self._keep_back({offers[i].vehicle: booked[i] for i in sorted(free)}, places)
             found = _solve(times + waits - bonus)
             before = len(pairs)
             for i, j in sorted(found, key=times.__getitem__):
@@ -127,11 +127,11 @@ class Matcher:
                 break
         return sorted(pairs)
 
-    def _keep_back(self, booked: dict[int, np.ndarray], stops: list[Stop]) -> None:
-        left = np.ones(len(stops), bool)
+    def _keep_back(self, booked: dict[int, np.ndarray], places: list[str]) -> None:
+        left = np.ones(len(places), bool)
         for v, tasks in booked.items():
             if v not in self.kept_back and (found := np.flatnonzero(tasks & left)).size:
-                self.kept_back[v], left[found[0]] = stops[found[0]].vertex, False
+                self.kept_back[v], left[found[0]] = places[found[0]], False
 
     def _may_charge(self, offer: Offer, need: float, task: Task) -> bool:
         lasts = self._energy.lasts_with_charges
