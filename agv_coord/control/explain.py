@@ -202,7 +202,8 @@ class Explainer:
         if activity in (Activity.HELD, Activity.ACTING, Activity.CHARGING, Activity.PARKED):
             settling = "waits for a vehicle on its route to settle" * (activity == Activity.HELD)
             return (vehicle and symptoms.hindrance(vehicle)) or self._work.reason(v) or settling
-        return self._why_waiting(v, activity, other)
+        idle = activity == Activity.IDLE and self._work.reason(v)
+        return idle or self._why_waiting(v, activity, other)
 
     def _why_waiting(self, v: int, activity: Activity, other: str) -> str:
         if not other and v in self._gates.awaited and self._waits_at_gate(v):
