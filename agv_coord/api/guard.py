@@ -73,7 +73,7 @@ class Guard:
         """Whatever does not only read needs the role `operate`, unless `roles` has its path."""
         self._app, self._access, self._log = app, access, log
         self._body_bytes, self._roles = body_bytes, roles
-        self._rates: OrderedDict[str, Rate] = OrderedDict()
+        self._rates: OrderedDict[tuple[str, bool], Rate] = OrderedDict()
         self._commands = Rate(limits.COMMAND_RATE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -92,7 +92,8 @@ class Guard:
             await send(message)
 
         try:
-            self._rate_of(address).take("requests from one address")
+            # Counted apart, so that many pages behind one proxy cannot crowd out a command.
+            self._rate_of((address, scope["method"] in _READS)).take("requests from one address")
             self._check_site(scope, headers)
             self._check_user(scope, headers)
             if scope["method"] == "POST":
@@ -104,9 +105,9 @@ class Guard:
             with suppress(_Revoked):
                 await self._app(scope, receive, answer)
 
-    def _rate_of(self, address: str) -> Rate:
-        rate = self._rates.setdefault(address, Rate(limits.REQUEST_RATE))
-        self._rates.move_to_end(address)
+    def _rate_of(self, source: tuple[str, bool]) -> Rate:
+        rate = self._rates.setdefault(source, Rate(limits.REQUEST_RATE))
+        self._rates.move_to_end(source)
         if len(self._rates) > _ADDRESSES:
             self._rates.popitem(last=False)
         return rate

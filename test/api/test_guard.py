@@ -132,3 +132,10 @@ def test_the_log_gives_time_and_origin_and_a_name_cannot_add_a_line(desk):
     desk.http.post("/api/v1/commands/cancel", content=body, headers=headers)
     (line,) = desk.log
     assert "Z from 127.0.0.1: POST '/api/v1/commands/cancel'" in line and "\n" not in line
+
+
+def test_too_much_reading_does_not_keep_a_command_out(unserved, monkeypatch):
+    monkeypatch.setattr(limits, "REQUEST_RATE", 0.5)
+    unserved.serve()
+    assert 429 in [unserved.http.get(STATUS).status_code for _ in range(20)]
+    assert unserved.http.post(PAUSE, json={}).status_code == 200

@@ -19,9 +19,10 @@ async function post(route, body) {
   try {
     return await request(route, body);
   } catch (error) {
-    const refused = error instanceof Refusal && error.status < 500;
-    const doubt = `It may or may not have been done: ${causeOf(error)}.`;
-    showAnswer(refused ? `Refused: ${error.message}` : doubt, true);
+    // The server's 503 says itself whether the controller may yet act.
+    const verdicts = { 4: "Refused", 5: error.status === 503 && "Failed" };
+    const verdict = verdicts[Math.floor(error.status / 100)] || "It may or may not have been done";
+    showAnswer(`${verdict}: ${causeOf(error)}`, true);
     return null;
   }
 }
