@@ -14,6 +14,7 @@ from agv_coord.kernels import Record, inner, kernel
 from agv_coord.lanes.geometry import CORNER, angle_between
 from agv_coord.lanes.heap import HEAP, pop, push
 from agv_coord.lanes.network import Network, is_closed
+from agv_coord.lanes.ragged import ranges
 
 _TIE = 1e-6  # s
 
@@ -27,6 +28,30 @@ def times_to(
     heap = np.empty(net.first_arc[-1, layer] - net.first_arc[0, layer] + len(serving) + 2, HEAP)
     _dijkstra(net, layer, speed, closed, togo, heap)
     return togo
+
+
+def outdated(
+    net: Network, togo: np.ndarray, goals: np.ndarray, speeds: np.ndarray, lanes: np.ndarray
+) -> np.ndarray:
+    """Which rows of `togo` no longer hold, now that the closed lanes are `lanes[1]`, not `[0]`.
+
+    A row holds if each node with an arc that has changed is still as quick as its best open arc.
+    """
+    arcs, found = net.arcs, np.zeros(len(togo), bool)
+    arc, entry = ranges(arcs["first_lane"], arcs["end_lane"])
+    before, shut = (np.bincount(arc, mask[net.entered[entry]], len(arcs)) > 0 for mask in lanes)
+    for layer in np.unique(net.cells["layer"][goals[goals >= 0]]).tolist():
+        first = net.first_arc[:, layer]
+        own = np.arange(first[0], first[-1])
+        nodes = np.unique(arcs["source"][own[before[own] != shut[own]]])
+        own = own[np.isin(arcs["source"][own], nodes) & ~shut[own]]
+        rows = np.flatnonzero((goals >= 0) & (net.cells["layer"][goals] == layer))[:, None]
+        times = arcs["length"][own] / np.minimum(speeds[rows], arcs["limit"][own])
+        times += arcs["time"][own] + togo[rows, np.searchsorted(first, own, "right") - 1]
+        best, had = np.full((len(nodes), len(rows)), np.inf), togo[rows, nodes].T
+        np.minimum.at(best, np.searchsorted(nodes, arcs["source"][own]), times.T)
+        found[rows[:, 0]] = ((had > 0) & ~np.isclose(best, had, 0, 1e-8)).any(axis=0)
+    return found
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from agv_coord.kernels import kernel
 from agv_coord.lanes.floor import Floor
-from agv_coord.lanes.routes import free_travel
+from agv_coord.lanes.routes import free_travel, outdated
 from agv_coord.plan import change, order, snapshot
 from agv_coord.plan.change import undo
 from agv_coord.plan.replan import ONLY_REST, WORK_FIRST, replan
@@ -156,7 +156,9 @@ class Schedule:
         if lanes != self.closed:
             s = self.state
             s.blocked[self.floor.moves_entering(self.closed)] -= 1
-            self.closed, s.closed[:], self._togo_of[:] = lanes, self.floor.lane_mask(lanes), -1
+            masks = np.array([s.closed, self.floor.lane_mask(lanes)])
+            self.closed, s.closed[:] = lanes, masks[1]
+            self._togo_of[outdated(s.net, s.togo, self._togo_of, self.plans["speed"], masks)] = -1
             s.blocked[self.floor.moves_entering(lanes)] += 1
             self._load_goals()
 

@@ -3,11 +3,14 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from bodies import ruled_floor, shaped
 from runs import CROSS, lane_map, scenario
 
 from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
 from agv_coord.decide.settings import Settings
+from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.snapshot import step_bounds
 from agv_coord.sim.engine import opening
@@ -138,3 +141,21 @@ def test_a_damaged_proposal_changes_nothing(proposed, damage):
     schedule = loaded(floor, snapshot)
     assert not schedule.adopt(decision.plans, decision.steps, 0.2)
     assert (schedule.snapshot(0, 0.0).steps == snapshot.steps).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_times_to_each_goal_stay_exact_as_lanes_close_and_open(seed):
+    rng, specs = (
+        np.random.default_rng(seed),
+        [VehicleSpec("1"), shaped("2", speed=2.0, reverse=True)],
+    )
+    lanes = ruled_floor(seed) if seed % 2 else standard_scenario(2, seed, 4).lane_map
+    schedule = Schedule(floor := Floor(lanes, specs * 3))
+    for v in range(6):
+        schedule.enter(v, floor.cell_of(v, v), 0.0, 0.0)
+        schedule.aim(v, floor.cell_of(v, 8 - v))
+    for _ in range(30):
+        schedule.set_closed(schedule.closed ^ {int(rng.integers(len(lanes.lanes)))})
+        for plan, togo in zip(schedule.plans, schedule.state.togo, strict=True):
+            exact = floor.times_to(plan["goal"], plan["speed"], schedule.closed)
+            assert np.allclose(togo, exact, 0, 1e-6)
