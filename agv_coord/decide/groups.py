@@ -1,4 +1,4 @@
-"""Chooses the groups that refinement plans again: a delayed vehicle, and those that it meets.
+"""Chooses the neighbourhoods that refinement plans again: a delayed vehicle and those it meets.
 
 At first a group forms round one *meeting*: a predicted conflict, or a place where the plan yields.
 Its members keep their plans until shortly before that, since on a long route a change from the

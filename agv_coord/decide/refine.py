@@ -1,4 +1,4 @@
-"""Refinement: take out a few vehicles that delay each other, and plan them again.
+"""Large-neighbourhood search: take out a few vehicles that delay each other, and plan them again.
 
 The result is kept unless it is worse, so the schedule is valid whenever the search stops.
 """

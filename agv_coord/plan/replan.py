@@ -1,4 +1,4 @@
-"""Plans a group of vehicles one after the other while everyone else's work stands.
+"""Prioritised planning: a group of vehicles, one after the other, while all other work stands.
 
 A vehicle with work drives through those at rest, which are then planned out of its way. One that
 finds no way moves ahead of the rival that would run it over, and rests off that rival's way.

@@ -1,4 +1,4 @@
-"""Safe-interval search in continuous time: one vehicle's best way past everyone else's plans.
+"""Safe-interval path planning in continuous time: one vehicle's best way past all other plans.
 
 A label is an arrival in a cell during one of its free intervals. The way to the goal is the
 quickest. The way from there to a cell where the vehicle may rest for good is the shortest, so
