@@ -141,6 +141,8 @@ class Controller:
         """Bring the schedule up to date with the fleet and its tasks."""
         now = self._now = float(now)
         self._planning.begin_tick()
+        if self.floor.lane_map.lifts:
+            self._schedule.set_lifts(self.devices.lift_levels())
         entered, drift = self._supervisor.update(now)
         for v in entered:
             self.work.resume(v)

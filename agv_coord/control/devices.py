@@ -116,6 +116,9 @@ class Devices:
         self.failed: frozenset[int] = frozenset()  # the gates that count as closed
         self.horizon = max((_keep_open(d.spec) for d in self._devices.values()), default=0.0)
         self._sent = -math.inf
+        cabins = (lane_map.vertices[cabin] for lift in lane_map.lifts for cabin in lift.cabins)
+        self._levels = {cabin.name: 1 + lane_map.levels.index(cabin.level) for cabin in cabins}
+        self._lifts = [self._devices[lift.name] for lift in lane_map.lifts]
         for name, wanted, *rest in journal.setting("devices", []) if journal else ():
             if name in self._devices:
                 device = self._devices[name]
@@ -131,6 +134,10 @@ class Devices:
 
     def allows(self, vehicle: int, gate: int) -> bool:
         return self.ready[gate] in (ANYONE, vehicle)
+
+    def lift_levels(self) -> list[int]:
+        """For each lift, 1 + the level on which it last said that it stands, or else 0."""
+        return [self._levels.get(lift.state.state, 0) for lift in self._lifts]
 
     def is_asked(self, gate: int) -> bool:
         device = self._of_gate[gate]

@@ -69,3 +69,8 @@ def test_a_task_passes_from_a_vehicle_that_is_shut_in_to_one_that_is_not(play):
 def test_a_vehicle_that_backs_out_goes_ahead_of_one_that_would_end_in_its_way(play):
     _, summary = play("back_out_order")
     assert summary["tasks_undone"] == 0 and summary["duration"] < 75
+
+
+def test_a_vehicle_takes_the_lift_that_stands_open():
+    run = Run(load_scenario(FAULTS / "lift_standing_open.yaml"), routing="adaptive")
+    assert run.finish()["tasks_undone"] == 0 and run.task("up").ended < 76

@@ -26,8 +26,8 @@ _PILE, _AS_BUSY = 2.5, 0.7  # turns that await a berth, and its share of the wor
 _WORTH = 0.05  # s further that a vehicle drives for each second of work that awaits a berth
 
 # Times count from now. A later `rank` gives way to a task whose own is more than a limit earlier.
-CALL = record(berth="i8", time="f8", length="f8", rank="f8", task="i8", stop="i8")
-Call = tuple[int, float, float, float, int, int]
+CALL = record(berth="i8", time="f8", length="f8", way="f8", rank="f8", task="i8", stop="i8")
+Call = tuple[int, float, float, float, float, int, int]
 
 
 class Forecast:
@@ -70,13 +70,13 @@ class Forecast:
         ]
         return _WORTH * np.array(demand, float)
 
-    def waits(self, records: Sequence[Record], arrivals: np.ndarray) -> np.ndarray:
+    def waits(self, records: Sequence[Record], arrivals: np.ndarray, rows: list[int]) -> np.ndarray:
         """The seconds that would be spent in queues, by a task's vehicle and by those behind it.
 
         They are infinite where that is more than it takes for the next vehicle to stand ready.
 
         `arrivals` has a column for each task, with the times at which vehicles could be at its
-        first stop.
+        first stop. `rows` has each row's vehicle if that must first finish its task, and else -1.
         """
         wanted = {b for each in records for s in each.task.stops[:2] for b in self._berths(s)}
         waits = np.zeros(arrivals.shape)
@@ -91,7 +91,9 @@ class Forecast:
         limits = [self._limit(each) for each in records]
         first = np.cumsum([0, *map(len, own)])
         queues = np.searchsorted(known["berth"], np.array([calls["berth"], calls["berth"] + 1]))
-        times = np.array(limits), np.ascontiguousarray(arrivals)
+        active = self._work.itineraries.active
+        before = np.array([hash(active.get(v)) for v in rows], np.int64)
+        times = np.array(limits), np.ascontiguousarray(arrivals), before
         _add_up(known, queues, calls, first, *times, waits, self._worst_stops)
         return waits
 
@@ -170,7 +172,7 @@ class Forecast:
         if mouth != vertex and (inside := self._travel.between(v, mouth, vertex, False)) < math.inf:
             way += inside
         rank, number = task.accepted - _LEVEL * task.task.priority, hash(task.task.id)
-        return int(self._berth[vertex]), arrival - way, stop.dwell + 2 * way, rank, number, k
+        return int(self._berth[vertex]), arrival - way, stop.dwell + 2 * way, way, rank, number, k
 
     def _limit(self, task: Record) -> float:
         """The last rank behind which a task waits its turn. It may cut in ahead of later ones."""
@@ -186,6 +188,7 @@ def _add_up(
     first: np.ndarray,
     limits: np.ndarray,
     arrivals: np.ndarray,
+    before: np.ndarray,
     waits: np.ndarray,
     worst_stops: np.ndarray,
 ) -> None:
@@ -195,7 +198,7 @@ def _add_up(
             time, late, least, allowed = arrivals[i, j], 0.0, math.inf, _LEAST_WAIT
             for c in range(first[j], first[j + 1] if time < math.inf else 0):
                 queue = known[queues[0, c] : queues[1, c]]
-                own, others = _join_queue(queue, calls[c], time, limits[j])
+                own, others = _join_queue(queue, calls[c], time, limits[j], before[i])
                 if own + others < least:
                     late, least = own, own + others
                 if c + 1 == first[j + 1] or calls[c + 1].stop != calls[c].stop:
@@ -208,15 +211,22 @@ def _add_up(
 
 
 @inner
-def _join_queue(queue: np.ndarray, call: Row, offset: float, limit: float) -> tuple[float, float]:
-    """First come, first served: how long one more call waits, and how long it delays the rest."""
+def _join_queue(
+    queue: np.ndarray, call: Row, offset: float, limit: float, before: int
+) -> tuple[float, float]:
+    """First come, first served: how long one more call waits, and how long it delays the rest.
+
+    A vehicle that ends the task `before` at the same berth need not drive out and in again.
+    """
     comes, free, pushed, own, others = offset + call.time, -math.inf, -math.inf, 0.0, 0.0
     for other in queue:
         if other.task == call.task or other.rank > limit:
             continue
         begins = max(free, other.time)
         free = begins + other.length
-        if other.time <= comes:
+        if other.task == before and begins <= comes + call.way <= free:
+            own = max(0.0, free - other.way - call.way - comes)
+        elif other.time <= comes:
             own = max(0.0, free - comes)
         else:
             pushed = max(pushed, comes + own + call.length, begins)

@@ -68,7 +68,7 @@ class Matcher:
         own = np.arange(len(pairs))
         staying = np.minimum(times[own, own], _NEVER / 1e3) - gains
         if self._forecast:  # to join a queue sooner gains nothing, and loses a place in it
-            times[self._forecast.waits(records, times) > _NO_QUEUE] = math.inf
+            times[self._forecast.waits(records, times, [-1] * len(offers)) > _NO_QUEUE] = math.inf
         times[own, own] = staying
         return [(offers[i], records[j]) for i, j in _solve(times)]
 
@@ -108,8 +108,9 @@ class Matcher:
         if not forecast:
             return _solve(times)
         bonus, free = forecast.bonus(records), {i for i, o in enumerate(offers) if not o.delay}
+        rows = [offer.vehicle if offer.delay else -1 for offer in offers]
         while free:
-            waits = forecast.waits(records, times)
+            waits = forecast.waits(records, times, rows)
             if (booked := np.isinf(waits)).any():
                 self.deferred = True
                 places = forecast.busy_places(records)
@@ -117,8 +118,8 @@ class Matcher:
             found = _solve(times + waits - bonus)
             before = len(pairs)
             for i, j in sorted(found, key=times.__getitem__):
-                now = forecast.waits(records[j : j + 1], times[i : i + 1, j : j + 1])[0, 0]
-                if now <= waits[i, j] + _NO_QUEUE:
+                anew = forecast.waits([records[j]], times[i : i + 1, j : j + 1], [rows[i]])
+                if anew[0, 0] <= waits[i, j] + _NO_QUEUE:
                     forecast.add(records[j], times[i, j])
                     times[i], times[:, j] = math.inf, math.inf
                     free.discard(i)

@@ -57,3 +57,9 @@ def test_a_place_with_a_steady_stream_of_orders_is_served_before_a_nearer_one():
     busy = 0.0, Task("busy", (Stop("n4", 150.0),), "1", priority=1)
     run, _ = play([busy, *stream, load("near", "rack", "n6")], starts=["n4"])
     assert run.task("t0").started < run.task("near").started
+
+
+def test_a_vehicle_that_drops_at_a_dock_takes_the_next_load_from_there():
+    first = load("in", "n1", "dock", dwells=(1.0, 20.0), vehicle="1")
+    run, _ = play([first, load("out", "dock", "s3", at=25.0)], starts=["n1", "s2"])
+    assert run.task("out").vehicle == "1"
