@@ -34,9 +34,8 @@ def add_task_options(add: Add) -> None:
         if shape == "array":
             add(f"--{key}", type=text, action="append", metavar="ID", help=f"{about}; repeatable")
         elif shape == "object":
-            flags = f"--{key.removesuffix('s')}", f"--{key}"
             several = {"dest": key, "action": "append", "metavar": "KEY=TEXT"}
-            add(*flags, type=_pair, help=f"{about}; repeatable", **several)
+            add(f"--{key.removesuffix('s')}", type=_pair, help=f"{about}; repeatable", **several)
         else:
             add(f"--{key}", type=reader(Argument(key, about, kind)), help=about)
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _STILL_HEARD = 2.0  # s since its last report
 _REJOINS = (
     "It still reports, so it will rejoin the fleet where it stands and take work again. Switch it "
-    "off first, or keep it from work with `fleet out-of-service`"
+    "off first, or keep it standing with `fleet hold`"
 )
 
 
@@ -74,7 +74,7 @@ COMMANDS = {
         "no longer held",
     ),
     "out-of-service": _order(
-        "give a vehicle no work after its present task",
+        "give a vehicle no work after its present task, and have it clear the way",
         lambda c, v, now: c.work.set_out_of_service(v, True, now),
         "out of service",
     ),

@@ -26,9 +26,11 @@ def convert(old: dict[str, dict[str, Any]], lane_map: LaneMap) -> Iterator[Row]:
         state = _state(row, lane_map)
         entry = state if state.phase.ended else _record(state, *duties.get(name, ("", {})))
         yield make_row(stored.TASKS, name, stored.to_stored(entry), **stored.search_keys(entry))
-        if state.loaded and isinstance(entry, Record):
+        for key, load in (
+            _loads(state, lane_map) if name in duties and not state.phase.ended else ()
+        ):
             carrying.add(state.vehicle)
-            yield from (make_row(LOADS, *each) for each in _loads(state, lane_map))
+            yield make_row(LOADS, key, load)
     for name, duty in old["duties"].items():
         record = VehicleRecord(awaited=duty["task"] * duty["awaited"])
         yield make_row(VEHICLES, name, vars(record) | {key: duty[key] for key in _KEPT})
@@ -79,7 +81,9 @@ def _loads(state: TaskState, lane_map: LaneMap) -> Iterator[tuple[str, Load]]:
     task, picks = state.task, list[int]()
     for number, stop in enumerate(task.stops[: state.stops_done], 1):
         picks = [*picks, number] if stop.lifts > 0 else picks[-stop.lifts :]
-    for number in picks or [state.stops_done + 1]:
+    # Any drop made it empty, even with a second load aboard. Otherwise a pick was skipped.
+    dropped = [stop.lifts for stop in task.stops[: state.stops_done] if stop.lifts][-1:] == [-1]
+    for number in (picks or [state.stops_done + 1]) if state.loaded else picks * dropped:
         origin = _vertex(task.stops[number - 1], lane_map)
         yield load_key(task.id, number), Load(task.id, origin, state.vehicle)
 

@@ -24,6 +24,7 @@ class _Job:
     stops_done: int = 0  # likewise
     finished: int = 0  # the last stop that was really finished
     cancelling: bool = False
+    acting: bool = False
     foreign: bool = False  # a client has sent it, so it is none of the scenario's events
 
 
@@ -70,7 +71,7 @@ class Stops:
         job.task, job.stops_done = state.task, max(job.stops_done, state.stops_done)
         for stop in range(job.finished + 1, job.stops_done + 1):
             self._tell(job, stop, state.vehicle or job.vehicle)
-        job.cancelling = state.cancelling
+        job.cancelling, job.acting = state.cancelling, state.stage in ("acting", "cancelling")
         job.vehicle, job.finished = state.vehicle, max(job.finished, job.stops_done)
         if state.phase.ended:
             self.drop(job.task.id)
@@ -98,12 +99,15 @@ class Stops:
     def _stop_of(self, v: int, action: Action) -> tuple[_Job | None, int]:
         if action.task:
             return self._jobs.get(action.task), action.stop
-        for job in self._jobs.values():
-            if job.vehicle == self._scenario.vehicles[v].id:
-                # The controller may have heard of a stop's end and not told of it yet.
-                for stop in (job.finished + 1, job.stops_done + 1):
-                    if action.name in [s.action for s in job.task.stops[stop - 1 : stop]]:
-                        return job, stop
+        spec = self._scenario.vehicles[v]
+        jobs = [job for job in self._jobs.values() if job.vehicle == spec.id]
+        if spec.capacity > 1:  # only the controller can tell which of its tasks this is for
+            jobs = [job for job in jobs if job.acting and job.finished == job.stops_done]
+        for job in jobs:
+            # The controller may have heard of a stop's end and not told of it yet.
+            for stop in (job.finished + 1, job.stops_done + 1):
+                if action.name in [s.action for s in job.task.stops[stop - 1 : stop]]:
+                    return job, stop
         return None, 0
 
     def _on_end(self, v: int, action: Action, state: ActionState) -> None:
