@@ -48,13 +48,13 @@ def _search(
     text: str = Query("", max_length=1000, description="A part of an id, a place or a label"),
     vehicle: str = Query("", max_length=1000),
     phase: Phase = Query(None),  # noqa: B008
-    since: str = Query("", description="Accepted then or later: seconds, or an ISO 8601 date"),
+    since: str = Query("", description=f"Accepted then or later: {period.FORMS}"),
     until: str = Query("", description="Accepted then or earlier"),
     order: Literal["oldest", "newest"] = Query("oldest", description="Which come first"),
 ) -> Search:
     if "\0" in text + vehicle:  # at which a ROS message would cut it off
         raise Refusal(400, "no task has a null character in it")
-    times = history.read_time("since", since), history.read_time("until", until)
+    times = period.read_moment("since", since), period.read_moment("until", until)
     return Search(text, vehicle, phase.value if phase else "", *times, order == "newest")
 
 

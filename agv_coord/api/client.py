@@ -49,6 +49,7 @@ class HttpFleet:
 
     def search(self, search: Search) -> Data:
         query = {name: value for name, value in search._asdict().items() if value}
+        query |= {end: moment_text(query[end]) for end in ("since", "until") if end in query}
         query["order"] = "newest" if query.pop("newest_first", False) else "oldest"
         return self._ask(f"tasks?{urlencode(query)}")[0]
 

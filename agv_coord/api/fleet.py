@@ -25,7 +25,7 @@ class Search(NamedTuple):
     text: str = ""  # a part of an id, a place or a label, in any letter case
     vehicle: str = ""
     phase: str = ""
-    since: float = 0.0  # times of acceptance, on the fleet's clock; both ends count
+    since: float = 0.0  # times of acceptance, as `period.read_moment` gives them
     until: float = 0.0
     newest_first: bool = False
     after: int = 0  # `next` of the page before

@@ -2,33 +2,16 @@
 
 import io
 import json
-import math
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from datetime import datetime, timezone
 
 from agv_coord.api import limits
 from agv_coord.api.fleet import Data, Fleet, Search
-from agv_coord.errors import RequestError
 from agv_coord.files.table import write_rows
 
 _TIMES = ("accepted", "started", "ended", "due")
 _COLUMNS = ("id", "phase", "vehicle", "priority", *_TIMES, "stops", "places", "labels", "reason")
 _FIRST_DATE, _LAST_DATE = 1e9, 1e11  # a time outside these is on a simulation's clock
-
-
-def read_time(name: str, text: str) -> float:
-    """Seconds on the fleet's clock, or a date, which is local time unless it says otherwise."""
-    with suppress(ValueError):
-        if 0 <= (seconds := float(text or 0)) < math.inf:
-            return seconds
-    try:
-        return datetime.fromisoformat(text.replace("Z", "+00:00")).timestamp()
-    except (ValueError, OverflowError, OSError):
-        raise RequestError(
-            f"{name}: expected seconds on the fleet's clock, or a date like 2027-03-02 or "
-            f"2027-03-02T08:30, and found {text[:40]!r}"
-        ) from None
 
 
 def pages(fleet: Fleet, search: Search) -> Iterator[list[Data]]:

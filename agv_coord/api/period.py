@@ -1,9 +1,10 @@
-"""The stretch of time that a report is asked for."""
+"""The stretch of time that a report or a search is asked for."""
 
+import math
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta
 
-from agv_coord.api.history import read_time
 from agv_coord.errors import RequestError
 
 USUAL = "24h"
@@ -19,9 +20,12 @@ def read_moment(name: str, text: str) -> float:
         now = datetime.now()
         today = now.replace(hour=int(clock[1]), minute=int(clock[2]), second=0, microsecond=0)
         return (today - timedelta(days=today > now)).timestamp()
-    try:
-        return max(0.0, read_time(name, text))
-    except RequestError:
+    with suppress(ValueError):
+        if 0 <= (seconds := float(text or 0)) < math.inf:
+            return seconds
+    try:  # a date is local time, unless it says otherwise
+        return max(0.0, datetime.fromisoformat(text.replace("Z", "+00:00")).timestamp())
+    except (ValueError, OverflowError, OSError):
         raise RequestError(f"{name}: expected {FORMS}, and found {text[:40]!r}") from None
 
 

@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from agv_coord.api import history, limits
+from agv_coord.api import history, limits, period
 from agv_coord.api.fleet import Fleet, Search
 from agv_coord.cli import fleet_options as options
 from agv_coord.cli.columns import columns, printable
@@ -21,8 +21,7 @@ def add_search_options(add: options.Add) -> None:
     add("--text", type=options.text, default="", help="a part of an id, a place or a label")
     add("--vehicle", type=options.text, default="", metavar="ID", help="only this vehicle's")
     add("--phase", choices=[phase.value for phase in Phase], default="", help="only in this phase")
-    when = "a date like 2027-03-02T08:30, or seconds on the fleet's clock"
-    add("--since", default="", metavar="TIME", help=f"accepted then or later: {when}")
+    add("--since", default="", metavar="TIME", help=f"accepted then or later: {period.FORMS}")
     add("--until", default="", metavar="TIME", help="accepted then or earlier")
     add("--limit", type=options.reader(_LIMIT), default=20, metavar="N", help=_LIMIT.help)
     add("--after", type=options.reader(_AFTER), default=0, metavar="N", help=_AFTER.help)
@@ -30,7 +29,7 @@ def add_search_options(add: options.Add) -> None:
 
 
 def search(fleet: Fleet, args: argparse.Namespace) -> int:
-    times = history.read_time("--since", args.since), history.read_time("--until", args.until)
+    times = period.read_moment("--since", args.since), period.read_moment("--until", args.until)
     wanted = Search(args.text, args.vehicle, args.phase, *times, True, args.after, args.limit)
     if args.csv:
         return _export(fleet, wanted._replace(newest_first=False, after=0), args.csv)

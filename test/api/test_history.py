@@ -5,7 +5,7 @@ import pytest
 
 from agv_coord.api import limits
 from agv_coord.api.fleet import Search
-from agv_coord.api.history import read_time
+from agv_coord.api.period import read_moment
 from agv_coord.cli.main import main
 from agv_coord.control.tasks import Phase, Stop, Task, Visit
 
@@ -14,18 +14,18 @@ TASKS = "/api/v1/tasks"
 
 @pytest.mark.parametrize("text", ["86400", "1970-01-02T00:00Z", "1970-01-02 02:00:00+02:00"])
 def test_a_time_is_seconds_or_a_date(text):
-    assert read_time("since", text) == 86_400
+    assert read_moment("since", text) == 86_400
 
 
 def test_a_search_reaches_the_fleet_whole_or_is_refused_with_the_cause(desk):
     assert desk.http.get(f"{TASKS}?vehicle=&since=&until=&text=").status_code == 200
     assert desk.searched == Search()
-    words = "--text", "a&b ü", "--vehicle", "1", "--phase", "held", "--since", "2.5", "--until", "9"
+    words = "--text", "a&b ü", "--vehicle", "1", "--phase", "held", "--since", "2h", "--until", "9"
     assert main(["fleet", "tasks", *words, "--after", "7", "--url", desk.url]) == 0
-    assert desk.searched == Search("a&b ü", "1", "held", 2.5, 9, True, 7, 20)
+    assert desk.searched == Search("a&b ü", "1", "held", -7200, 9, True, 7, 20)
     for time in ("yesterday", "nan", "-1", "0001-01-01"):
         answer = desk.http.get(f"{TASKS}.csv", params={"until": time})
-        assert answer.status_code == 400 and "until: expected seconds" in answer.json()["detail"]
+        assert answer.status_code == 400 and "until: expected a time" in answer.json()["detail"]
 
 
 def test_an_export_has_every_page_and_keeps_text_as_text(desk, tmp_path, monkeypatch):

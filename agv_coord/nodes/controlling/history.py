@@ -19,7 +19,7 @@ _PHASES = {phase.value: phase for phase in Phase}
 
 class History:
     def __init__(self, node: CoordNode, controller: Controller, journal: Journal) -> None:
-        self._controller, self._journal = controller, journal
+        self._node, self._controller, self._journal = node, controller, journal
         offer_query(node, topics.SEARCH_TASKS, self._begin, self._fill)
 
     def _begin(self, request: Any) -> Future[list[Entry]]:
@@ -28,10 +28,11 @@ class History:
         phase, keys = _PHASES.get(request.phase), None
         if phase and not phase.ended:  # which follows from the present, and is not stored
             keys = [s.task.id for s in self._controller.task_states() if s.phase is phase]
+        since, until = (t + self._node.now() * (t < 0) for t in (request.since, request.until))
         cursor = min(request.after, 2**63 - 1)
         query = Query(
-            since=request.since or -math.inf,
-            until=request.until or math.inf,
+            since=since if request.since else -math.inf,
+            until=until if request.until else math.inf,
             vehicle=request.vehicle,
             text=request.text,
             outcome=request.phase if keys is None else "",

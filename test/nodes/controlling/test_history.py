@@ -27,6 +27,7 @@ def test_tasks_are_found_and_their_ids_are_known_after_a_restart(ros, tmp_path):
     assert (found(phase="cancelled"), found(phase="done"), found(phase="active")) == ("14", "", "")
     assert sorted(found(phase="queued") + found(phase="held")) == list("0235")
     assert found(since=accepted[2], until=accepted[4], newest_first=True) == "432"
+    assert (found(since=-3600.0), found(until=-3600.0)) == ("012345", "")
     first = ros.call(topics.SEARCH_TASKS, limit=3, newest_first=True)
     rest = ros.call(topics.SEARCH_TASKS, limit=3, newest_first=True, after=first.next)
     assert [s.task.id[1] for s in first.tasks + rest.tasks] == list("543210") and not rest.next
