@@ -5,7 +5,7 @@
 `shift` is the CPU time of one run of 14 forklifts, with its warm-up. `question` is the wall time
 of `agv-coord study` for 6 to 14 forklifts and three seeds, with its report, on all cores. `quiet`
 is the CPU time of a shift with 21 tasks in eight hours, against the example `shift`. The files lie
-in `plants/`, beside the folder that AGV_COORD_SAMPLES names. The exit status is 1 if a run takes
+in `plants/`, in the folder that AGV_COORD_SAMPLES names. The exit status is 1 if a run takes
 over 150 s, the question over ten minutes, or the quiet shift twice the example.
 """
 
@@ -23,7 +23,7 @@ from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.study.fleet import with_fleet
 from agv_coord.study.shift import Conditions, run_shift
 
-PLANTS = Path(os.environ.get("AGV_COORD_SAMPLES", "")).parent / "plants"
+PLANTS = Path(os.environ.get("AGV_COORD_SAMPLES", ""), "plants")
 FACTORY, FLOWS = PLANTS / "factory.yaml", PLANTS / "factory_flows.csv"
 
 
