@@ -33,6 +33,11 @@ class Books:
         self.note([state for state in controller.task_states() if not state.phase.ended])
         self.store(now)
 
+    @property
+    def causes(self) -> list[str]:
+        """The place that each vehicle's lost time counts against, as of the last second."""
+        return [cause.place if cause else "" for _, cause in self._meter.spent]
+
     def note(self, changes: Sequence[TaskState]) -> None:
         """Call it in the transaction that stores these, so that both are kept or neither."""
         for state in changes:

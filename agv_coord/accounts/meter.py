@@ -10,6 +10,7 @@ from agv_coord.accounts.totals import Totals
 from agv_coord.control.controller import Controller
 from agv_coord.control.status import Trouble
 from agv_coord.control.tasks import Phase, TaskState
+from agv_coord.control.time_use import Spent
 
 MINUTE = 60
 _STARTING = 10.0  # s in which a vehicle that has not reported yet is no alarm
@@ -23,6 +24,7 @@ class Meter:
         self.minutes: defaultdict[int, Totals] = defaultdict(Totals)  # by their start
         self.open: dict[str, TaskState] = {}
         self.queued: set[str] = set()  # those of them that have no vehicle yet
+        self.spent: list[Spent] = []  # of each vehicle, at the last sample
         self._longest_gap = longest_gap
         self._began = self._sampled = math.inf
         self._riding: set[tuple[int, str]] = set()  # vehicles, with the lifts that they are in
@@ -56,7 +58,8 @@ class Meter:
             self._count_alarms(controller.troubles(now), self.minutes[minute_of(now)])
 
     def _add(self, controller: Controller, since: float, now: float) -> None:
-        spent, charges = controller.time_use(now), controller.charges
+        spent = self.spent = controller.time_use(now)
+        charges = controller.charges
         charges = charges[np.isfinite(charges) & [each.use is not None for each in spent]].tolist()
         riding = {(v, cause.place) for v, (_, cause) in enumerate(spent) if cause and cause.inside}
         for _, lift in riding - self._riding:

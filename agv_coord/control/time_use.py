@@ -1,7 +1,7 @@
 """What each vehicle's time is going into, and what causes the time that it loses."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
@@ -77,6 +77,9 @@ class TimeUse:
             if self._doing[v] in (*_AT_STOP, Activity.CHARGING) and self._goals[v] >= 0:
                 self._last_stop[v] = self._goals[v]
         self._bound_for, self._found = Counter(self._goals), dict[int, Cause]()
+        self._last_at: defaultdict[int, list[int]] = defaultdict(list)
+        for v, stop in self._last_stop.items():
+            self._last_at[stop].append(v)
         self._follow_legs()
         spent = [self._spent(v) for v in range(len(plans))]
         for name, cabin in self._cabins:
@@ -106,7 +109,9 @@ class TimeUse:
         return Spent(Use.WAITING, self._cause(v))
 
     def _lack(self, v: int) -> Cause | None:
-        """The charger, or the full or empty place, for which a vehicle waits wherever it is."""
+        """What a vehicle waits for wherever it is, such as a charger or a full place."""
+        if self._work.evacuating and self._tasks[v]:
+            return Cause("operator", "evacuation")
         if not (why := self._work.cause(v)):
             return None
         if why.code == "charger" and self._chargers:
@@ -174,8 +179,7 @@ class TimeUse:
         if doing == Activity.WAITING and v in self._gates.awaited:
             return self._device(self._gates.awaited[v])
         if doing == Activity.HELD:
-            goal = self._goals[v]
-            taken = any(stop == goal and self._is_near(w, goal) for w, stop in self._others(v))
+            taken = self._is_taken(goal := self._goals[v], v)
             return self._dock(goal) if taken else Cause("blocked", self._whereabouts(v))
         return None
 
@@ -187,8 +191,7 @@ class TimeUse:
         if move is not None and (gate := move["gate"]) and self._device(gate).kind == "lift":
             return self._device(gate)
         if other is None:
-            left = any(stop == goal and self._is_near(w, goal) for w, stop in self._others(v))
-            if goal >= 0 and (self._bound_for[goal] > 1 or left):
+            if goal >= 0 and (self._bound_for[goal] > 1 or self._is_taken(goal, v)):
                 return self._dock(goal)
         else:
             for name, cabin in self._cabins:
@@ -202,8 +205,9 @@ class TimeUse:
         kind = "junction" if self._floor.cells[cell]["vertex"] >= 0 else "lane"
         return Cause(kind, self._floor.place(cell))
 
-    def _others(self, v: int) -> list[tuple[int, int]]:
-        return [(w, stop) for w, stop in self._last_stop.items() if w != v]
+    def _is_taken(self, vertex: int, v: int) -> bool:
+        """Whether another vehicle has made a stop there, and is not clear of it yet."""
+        return any(w != v and self._is_near(w, vertex) for w in self._last_at[vertex])
 
     def _is_near(self, v: int, vertex: int, factor: float = 1.0) -> bool:
         """Whether a vehicle is on its way into a dock or out of it."""

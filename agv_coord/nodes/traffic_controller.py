@@ -204,7 +204,7 @@ class TrafficController(SiteNode):
             self._task_states.publish(convert.task_state_message(state))
         if now - self._shown > self._status_period - _TICK / 4:
             self._shown = now
-            status = self._causes.add_to(status_message(self._controller, now))
+            status = self._causes.add_to(status_message(self._controller, now, self._books.causes))
             self._status.publish(self._consultation.add_to(status))
 
 

@@ -1,6 +1,7 @@
 """Converts the controller's status to its message, and that to what operators are shown."""
 
 from functools import lru_cache
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from agv_coord.api.data import FleetState
@@ -22,10 +23,10 @@ if TYPE_CHECKING:
     from agv_coord.control.controller import Controller
 
 
-def status_message(controller: "Controller", now: float) -> Any:
+def status_message(controller: "Controller", now: float, causes: Sequence[str] = ()) -> Any:
     vehicles = [vehicle_status_message(each) for each in controller.status(now)]
-    for vehicle, (_, cause) in zip(vehicles, controller.time_use(now), strict=True):
-        vehicle.cause = cause.place if cause else ""
+    for vehicle, cause in zip(vehicles, causes, strict=False):
+        vehicle.cause = cause
     return FleetStatus(
         stamp=stamp(now),
         vehicles=vehicles,
