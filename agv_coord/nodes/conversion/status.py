@@ -1,7 +1,7 @@
 """Converts the controller's status to its message, and that to what operators are shown."""
 
-from functools import lru_cache
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from agv_coord.api.data import FleetState
