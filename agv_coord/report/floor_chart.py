@@ -55,7 +55,8 @@ def _level(lane_map: LaneMap, level: str, causes: list[tuple[int, Data, Spot]], 
     for rank, cause, spot in causes:
         (x, y), radius = shown(spot[1:]), max(8.0, _LARGEST * math.sqrt(cause["seconds"] / most))
         parts.append(f'<circle class="loss" cx="{x}" cy="{y}" r="{radius:.1f}"/>')
-        labels.append(text(x, y + 4, str(rank), "middle rank"))
+        ranks = [str(n) for n, _, other in causes if other == spot]
+        labels += [text(x, y + 4, ",".join(ranks), "middle rank")] * (ranks[0] == str(rank))
         y, half = y - radius - 4, _LETTER * len(cause["place"]) / 2
         if all(abs(x - at) > half + wide or abs(y - up) > 14 for at, up, wide in named):
             labels.append(text(x, y, cause["place"], "middle cause"))

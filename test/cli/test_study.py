@@ -2,6 +2,7 @@ import csv
 import json
 
 import pytest
+from browsing import browser, open_page  # noqa: F401
 
 from agv_coord.cli.main import main
 from agv_coord.study import study
@@ -38,6 +39,14 @@ def test_scenarios_get_the_same_orders_and_names_stay_text(folder, capsys):
         assert next(csv.DictReader(file))["place"] == "'=1+1"
     page = (folder / "out/report.html").read_text()
     assert "&lt;b&gt;&amp;" in page and "<b>&" not in page and "Side by side" in page
+
+
+def test_the_report_plays_its_replay_with_no_network(folder, capsys, open_page):  # noqa: F811
+    words = ["--flows", "flows.csv", "--vehicles", "2", "--report", "page.html", *BRIEF]
+    answer = findings(capsys, "site.yaml", *words)["answer"]
+    page = open_page((folder / "page.html").as_uri(), ready=".answer")
+    assert page.inner_text(".answer") == answer
+    assert page.frame_locator("iframe").locator("#worst button").first.inner_text()[:4] == "=1+1"
 
 
 def test_a_log_with_clock_times_runs_whole(folder, capsys):
