@@ -87,7 +87,7 @@ class TaskList {
     byId("tasks-pages").hidden = this.isLive || Boolean(this.chosen);
     if (this.chosen) return showTask(tasks.get(this.chosen), frame, this.page);
     const rows = this.isLive ? this.liveRows(frame) : this.foundRows();
-    const key = rows.map((task) => [task, this.page.run.standsAtStop(task)]);
+    const key = rows.map((task) => [task, this.page.run.standsAtStop(task), this.delay(task)]);
     fill("tasks", key, () =>
       rows.length ? rows.map((task) => this.row(task)) : [noRows("None.")],
     );
@@ -111,6 +111,11 @@ class TaskList {
     return `${open} open, of which ${queued} queued and ${held} held.${rest}`;
   }
 
+  delay(task) {
+    if (hasEnded(task)) return lateness(task, task.ended);
+    return lateness(task, this.page.run.frame.time) && "overdue";
+  }
+
   row(task) {
     const { id, phase, vehicle, reason } = task;
     const marks = present(hasEnded(task) && "ended", id === this.sent && "sent");
@@ -120,7 +125,7 @@ class TaskList {
       phase,
       nameOf(vehicle),
       stopsText(task),
-      present(reason, lateness(task, task.ended)).join("; "),
+      present(reason, this.delay(task)).join("; "),
       group(taskButtons(task, this.page)),
     );
   }
