@@ -81,7 +81,7 @@ class Bookings:
                 spare += 1
         return spare > 0
 
-    def is_overbooked(self, but: str) -> bool:
-        """Whether a task other than this has booked room that nobody is on the way to make."""
+    def overbooked(self) -> set[str]:
+        """The tasks that have booked room which nobody is on the way to make."""
         drops = (b for own in self._of.values() for b in own.values() if b.change > 0)
-        return any(b.task != but and not self.fits(b.vertex, 1, b.task, False) for b in drops)
+        return {b.task for b in drops if not self.fits(b.vertex, 1, b.task, False)}

@@ -5,8 +5,10 @@ A task's first stop goes between any two stops, and the rest of it together at o
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from agv_coord.control.tasks import loads_along, room_for
 from agv_coord.control.work import urgency
@@ -15,10 +17,11 @@ from agv_coord.control.work.progress import Progress
 from agv_coord.control.work.readiness import Readiness
 from agv_coord.control.work.stages import AT_STOP, BROKEN_OFF, FOR_OPERATOR, Record
 
-_CANDIDATES = 30  # waiting tasks that are tried for one vehicle
+_LOOKED_AT = 300  # waiting tasks, of which those that lie best by straight lines are tried
+_TRIED = 10
 _MOST_STOPS = 40  # of an itinerary that is still added to
-_EFFORT = 20_000  # legs that are timed in one tick, after which other vehicles wait for the next
-_APPROACH = 0.5  # the share of the way to a task that would be driven anyway, by some vehicle
+_EFFORT = 4000  # legs that are timed in one tick, after which other vehicles wait for the next
+_PAYS = 0.8  # the most that pooling may add, as a share of the driving that the task takes alone
 
 
 class _Call(NamedTuple):
@@ -37,7 +40,7 @@ class Pooling:
         self._work, self._progress, self._readiness = work, progress, readiness
         self.vehicles = frozenset(v for v, s in enumerate(work.floor.specs) if s.capacity > 1)
         self.due: set[int] = set()  # those for which something may have changed
-        self._effort = 0
+        self._effort, self._approach = 0, 0.0
         self._first_legs: dict[int, float] = {}
 
     def update(self, now: float) -> None:
@@ -60,26 +63,50 @@ class Pooling:
             able and not work.loose_loads(v) and len(work.itineraries.order(v)) < _MOST_STOPS
         )
 
-    def _candidates(self, v: int) -> list[Record]:
+    def _candidates(self, v: int, calls: list[_Call]) -> list[Record]:
         """Only those that could be taken next, so that none that must go first is overtaken."""
         work, spec = self._work, self._work.floor.specs[v]
         waiting = [
             *islice(work.queue.own(spec.id), 1),
-            *work.queue.shared([spec.type], _CANDIDATES),
+            *work.queue.shared([spec.type], _LOOKED_AT),
         ]
         waiting = [r for r in waiting if room_for(r.task.stops) <= spec.capacity]
         waiting.sort(key=work.queue.ticket)
         tier = next(urgency.tiers(waiting, [], work.settings.passed_over), [])
-        return [r for r in tier if _is_transport(r) and self._readiness.is_firm(r, v)]
+        if len(tier) > _TRIED:
+            tier = [tier[n] for n in np.argsort(-self._promise(v, calls, tier), kind="stable")]
+        self._effort += 3 * len(waiting)
+        fit = (r for r in tier if _is_transport(r) and self._readiness.is_firm(r, v))
+        return list(islice(fit, _TRIED))
+
+    def _promise(self, v: int, calls: list[_Call], records: list[Record]) -> np.ndarray:
+        """The metres that pooling would save for each task, if all ways were straight."""
+        work, start = self._work, self._work.floor.cells[self._work.start(v)]
+        xy = work.floor.cutting.xy
+        way = np.r_[start["x"] + 1j * start["y"], xy[[call.vertex for call in calls]] @ [1, 1j]]
+        ends = [[work.travel.vertices(r.task.stops[k].vertex)[0] for k in (0, -1)] for r in records]
+        first, last = (xy[column] @ [1, 1j] for column in np.array(ends).T)
+        to_first, to_last = abs(first[:, None] - way), abs(last[:, None] - way)
+        legs, own = abs(np.diff(way)), abs(last - first)
+        picking = to_first[:, :-1] + to_first[:, 1:] - legs
+        dropping = np.c_[to_last[:, :-1] + to_last[:, 1:] - legs, to_last[:, -1]]
+        later = np.minimum.accumulate(dropping[:, :0:-1], axis=1)[:, ::-1]
+        together = to_first[:, :-1] + own[:, None] + to_last[:, 1:] - legs
+        return own - np.minimum(picking + later, together).min(axis=1)
 
     def _add_one(self, v: int, now: float) -> bool:
         work, self._first_legs = self._work, {}
         tasks = work.itineraries.tasks(v)
-        if not all(map(_is_transport, tasks)) or not (candidates := self._candidates(v)):
+        if not (work.queue.waiting and all(map(_is_transport, tasks))):
             return False
         left = {record.task.id: iter(self._calls(record)) for record in tasks}
         calls = [next(left[task_id]) for task_id in work.itineraries.order(v)]
+        if not (candidates := self._candidates(v, calls)):
+            return False
         before, ends = self._drive(v, calls, now)
+        # Without pooling, the vehicle would go on to the nearest of them.
+        firsts = (self._calls(record)[0].vertex for record in candidates)
+        self._approach = min(work.travel.between(v, calls[-1].vertex, x, False) for x in firsts)
         options = (o for r in candidates for o in self._options(v, calls, r, before, ends, now))
         saving, _, order = max(options, default=(0.0, 0, []), key=lambda option: option[:2])
         if saving <= 0:
@@ -103,8 +130,8 @@ class Pooling:
     ) -> Iterator[tuple[float, float, list[str]]]:
         """Each way to fit a task in: the seconds that it saves, a tie-breaker, and the order."""
         work, new, records = self._work, self._calls(record), self._work.records.open
-        alone = self._drive(v, calls + new, now)[0] - before
-        approach = work.travel.between(v, calls[-1].vertex, new[0].vertex, False)
+        legs = pairwise(call.vertex for call in new)
+        alone = self._approach + sum(work.travel.between(v, a, b, True) for a, b in legs)
         if not alone < math.inf:
             return
         first = int(records[calls[0].task].stage in AT_STOP)
@@ -115,7 +142,7 @@ class Pooling:
             for j in range(i, len(calls) + 1):
                 order = [*calls[:i], new[0], *calls[i:j], *new[1:], *calls[j:]]
                 driving, times = self._drive(v, order, now)
-                saving = alone - (1 - _APPROACH) * approach - (driving - before)
+                saving = _PAYS * alone - (driving - before)
                 if not saving > 1e-6 or not self._is_fair(record, calls, ends, times):
                     continue
                 if (

@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
+import numpy as np
+
 from agv_coord.control.tasks import Stop, Task, loads_along
 from agv_coord.control.work.bookings import Booking
 from agv_coord.control.work.parts import Work
@@ -17,7 +19,10 @@ class Readiness:
         self._work = work
         self.misfits: dict[str, str] = {}  # what in a stored task does not fit the map or fleet
         self._known: dict[tuple[tuple[Stop, ...], str, str], Cause | None] = {}
-        self._fetching: dict[int, list[Task]] | None = None
+        # For swaps: see `_is_swap`.
+        self._overbooked: set[str] | None = None
+        self._moves: dict[str, dict[int, set[int]]] = {}
+        self._needed: dict[tuple[str, int], set[int]] = {}  # the places that emptying one takes
         self._facts = self.facts
         work.queue.is_ready = lambda record: not self.hindrance(record)
 
@@ -30,7 +35,8 @@ class Readiness:
     def forget(self) -> None:
         """Something else that counts has changed, such as the tasks that wait."""
         if self._work.bookings.counted or self._facts != self.facts or len(self._known) > _KEPT:
-            self._known, self._fetching, self._facts = {}, None, self.facts
+            self._known, self._moves, self._needed = {}, {}, {}
+            self._overbooked, self._facts = None, self.facts
 
     def hindrance(self, record: Record) -> Cause | None:
         """Why a task of which no stop has begun must wait, whichever vehicle would take it."""
@@ -122,39 +128,39 @@ class Readiness:
         and only while there is a second vehicle.
         """
         work, first = self._work, task.stops[0]
-        if first.lifts <= 0 or work.bookings.is_overbooked(but=task.id):
+        if first.lifts <= 0:
             return False
-        freed, seen, ahead = set(work.travel.vertices(first.vertex)), {full}, [full]
-        while ahead:
-            for other in self._fetchers().get(ahead.pop(), ()):
-                if other.id == task.id or not self._can_work_together(task, other):
-                    continue
-                drops = (stop for stop in other.stops if stop.lifts < 0)
-                targets = {x for stop in drops for x in work.travel.vertices(stop.vertex)}
-                if targets & freed:
-                    return True
-                ahead += targets - seen
-                seen |= targets
-        return False
+        if self._overbooked is None:
+            self._overbooked = work.bookings.overbooked()
+        if self._overbooked - {task.id}:
+            return False
+        if (key := (task.vehicle, full)) not in self._needed:
+            moves, found, ahead = self._moves_beside(task.vehicle), set[int](), [full]
+            while ahead:
+                ahead += (new := moves.get(ahead.pop(), set()) - found)
+                found |= new
+            self._needed[key] = found
+        return not self._needed[key].isdisjoint(work.travel.vertices(first.vertex))
 
-    def _fetchers(self) -> dict[int, list[Task]]:
-        """The queued tasks by the vertices from which they first pick."""
-        if self._fetching is None:
-            work, self._fetching = self._work, defaultdict(list)
+    def _moves_beside(self, vehicle: str) -> dict[int, set[int]]:
+        """Where queued tasks would take the load of each vertex, while one vehicle is busy.
+
+        That is the one with this id, or with none, any.
+        """
+        if vehicle not in self._moves:
+            work, vertices = self._work, self._work.travel.vertices
+            able = set(np.flatnonzero(work.fleet.available).tolist()) - work.vehicles.withdrawn
+            specs = [work.floor.specs[v] for v in able if work.floor.specs[v].id != vehicle]
+            spare = Counter(kind for spec in specs for kind in {"", spec.type})
+            named = {spec.id for spec in specs} if vehicle else set()
+            moves = self._moves[vehicle] = defaultdict(set)
             for record in map(work.records.open.__getitem__, work.queue.waiting):
-                if (first := record.task.stops[0]).lifts > 0 and not record.awaits:
-                    for vertex in work.bookings.counted & set(work.travel.vertices(first.vertex)):
-                        self._fetching[vertex].append(record.task)
-        return self._fetching
-
-    def _can_work_together(self, task: Task, other: Task) -> bool:
-        """Whether a vehicle is left for `other`, whichever takes `task`."""
-        work = self._work
-        able = work.fleet.available
-        free = [
-            spec.id
-            for v, spec in enumerate(work.floor.specs)
-            if able[v] and v not in work.vehicles.withdrawn
-            if other.type in ("", spec.type) and other.vehicle in ("", spec.id)
-        ]
-        return len(free) > 1 or bool(free and task.vehicle and task.vehicle != free[0])
+                task = record.task
+                left = task.vehicle in named if task.vehicle else spare[task.type] > (not vehicle)
+                if left and task.stops[0].lifts > 0 and not record.awaits:
+                    drops = [x for s in task.stops if s.lifts < 0 for x in vertices(s.vertex)]
+                    for vertex in work.bookings.counted.intersection(
+                        vertices(task.stops[0].vertex)
+                    ):
+                        moves[vertex].update(drops)
+        return self._moves[vehicle]
