@@ -23,6 +23,11 @@ BOX = ((0.9, 0.4), (-0.5, 0.4), (-0.5, -0.4), (0.9, -0.4))
 FORKLIFT = VehicleSpec("", math.hypot(0.9, 0.4), footprint=BOX, reverse=True)
 
 
+@pytest.fixture(autouse=True)
+def short_search(monkeypatch):
+    monkeypatch.setattr("agv_coord.draw.choice._EFFORT", 6_000_000)
+
+
 def drawn(site, folder, directions="one_way", spec=ROBOT, flows=None, **saving):
     floor, table = site.save(folder, **saving)
     places = read_places(table)
