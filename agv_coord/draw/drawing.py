@@ -1,5 +1,6 @@
 """Draws lanes between places on an occupancy map."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -35,7 +36,11 @@ def draw_map(
     if directions != "best":
         return layouts[0], None
     tell("simulating")
-    scores = score_layouts(layouts, work, seeds=[0])
+    try:
+        scores = score_layouts(layouts, work, seeds=[0])
+    except InputError as error:  # such as more vehicles than the lanes have vertices
+        logging.getLogger(__name__).warning("the lanes were not tried: %s", error)
+        return layouts[0], None
     return layouts[best(scores)], scores[best(scores)]
 
 

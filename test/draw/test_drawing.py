@@ -7,7 +7,7 @@ import shapely
 from floors import PIXEL, Site, all_reach_each_other, corridor, warehouse, wings
 from map_files import refusal
 
-from agv_coord.draw.drawing import draw_layouts
+from agv_coord.draw.drawing import draw_layouts, draw_map
 from agv_coord.draw.places import read_places
 from agv_coord.draw.trials import backlog
 from agv_coord.draw.work import Work
@@ -135,3 +135,10 @@ def test_a_long_vehicle_stands_along_a_rack_and_backs_into_a_dock(tmp_path):
     assert not list(wall_problems(planned, [FORKLIFT]))
     work = Work.of(lane_map.vertices[:3], [FORKLIFT], handling=1)
     assert simulate(backlog(lane_map, work, 6, 900, seed=0))["tasks_done"] == 6
+
+
+def test_a_fleet_too_large_for_a_trial_still_gets_its_lanes(tmp_path, caplog):
+    floor, table = Site(shapely.box(0, 0, 4, 2), {"a": 1 + 1j, "b": 3 + 1j}).save(tmp_path)
+    places = read_places(table)
+    lane_map, score = draw_map(read_occupancy(floor), places, Work.of(places, [ROBOT], None, 20))
+    assert lane_map.lanes and score is None and "the lanes were not tried" in caplog.text
