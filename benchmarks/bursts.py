@@ -16,10 +16,10 @@ from collections.abc import Callable
 import numpy as np
 
 from agv_coord.plan.background import Background
-from agv_coord.rehearsal import warm_up, warm_up_crowd
 from agv_coord.sim.engine import TICK, Simulation
 from agv_coord.sim.generate import standard_scenario
 from agv_coord.sim.script.operator import LocalConsole
+from agv_coord.warm_up.rehearsal import warm_up, warm_up_crowd
 
 DENSITY = 0.3  # vehicles a vertex
 

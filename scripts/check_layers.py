@@ -13,8 +13,6 @@ LAYERS = (
     *(
         "errors",
         "logs",
-        "kernel_cache",
-        "kernel_compiler",
         "kernels",
         "files",
         "lanes",
@@ -25,7 +23,7 @@ LAYERS = (
         "control",
         "accounts",
     ),
-    *("rehearsal", "links", "report", "api", "sim", "study", "draw", "nodes", "cli"),
+    *("warm_up", "links", "report", "api", "sim", "study", "draw", "nodes", "cli"),
 )
 ROS = re.compile(
     r"(rclpy|launch|launch_ros|(ament|rosidl|tf2)_\w+|\w+_(msgs|srvs|interfaces)"

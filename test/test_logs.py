@@ -8,7 +8,7 @@ from agv_coord.logs import show_messages
 show_messages("tool")
 logging.getLogger("agv_coord.lanes").info("chatter")
 logging.getLogger("agv_coord.lanes").warning("lanes are merged")
-logging.getLogger("agv_coord.kernel_cache").info("compiling")
+logging.getLogger("agv_coord.kernels.cache").info("compiling")
 """
 
 

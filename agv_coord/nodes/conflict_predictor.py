@@ -10,7 +10,7 @@ from agv_coord.nodes.common.settings import declare_settings
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.schedule import conflicts_message, read_snapshot
 from agv_coord.nodes.conversion.site import Site
-from agv_coord.rehearsal import warm_up_optimiser
+from agv_coord.warm_up.rehearsal import warm_up_optimiser
 
 
 class ConflictPredictor(SiteNode):

@@ -19,7 +19,7 @@ from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.schedule import decision_message, read_conflicts, read_snapshot
 from agv_coord.nodes.conversion.site import Site
 from agv_coord.plan.snapshot import Snapshot
-from agv_coord.rehearsal import warm_up_optimiser
+from agv_coord.warm_up.rehearsal import warm_up_optimiser
 
 
 class DecisionMaker(SiteNode):

@@ -40,7 +40,7 @@ from agv_coord.nodes.conversion.devices import device_commands_message, read_dev
 from agv_coord.nodes.conversion.site import Site
 from agv_coord.nodes.conversion.status import status_message
 from agv_coord.plan.crowd.gauge import least_crowd
-from agv_coord.rehearsal import warm_up, warm_up_crowd
+from agv_coord.warm_up.rehearsal import warm_up, warm_up_crowd
 
 _TICK = 0.1  # s; reports start a tick at once, and the timer only stands in for them
 _LOCK_POLL = 0.02  # s

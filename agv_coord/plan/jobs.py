@@ -4,7 +4,7 @@ import logging
 import math
 from concurrent.futures import Executor, Future
 
-from agv_coord.kernel_cache import working_time
+from agv_coord.kernels.cache import working_time
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.background import Background, Job, Outcome
 from agv_coord.plan.crowd.planner import PERIOD

@@ -13,14 +13,15 @@ from agv_coord.decide.conflicts import predict
 from agv_coord.decide.decider import Decider
 from agv_coord.decide.policies import Policy
 from agv_coord.decide.settings import Settings
-from agv_coord.kernel_cache import working_time
+from agv_coord.kernels.cache import working_time
 from agv_coord.lanes.floor import Floor
 from agv_coord.plan.snapshot import Snapshot
-from agv_coord.rehearsal import warm_up_optimiser
 from agv_coord.sim.radio import Channel
 from agv_coord.sim.scenario import Radio, Scenario
 from agv_coord.sim.script.operator import LocalConsole
 from agv_coord.sim.world import World, warm_up_world
+from agv_coord.warm_up.background import share_compiling
+from agv_coord.warm_up.rehearsal import warm_up_optimiser
 
 TICK = 0.1  # s
 _HANDSHAKE = 50  # ticks for the vehicles to connect, before the scenario's clock starts
@@ -50,6 +51,7 @@ class Simulation:
         """With a `policy` of None, the fleet runs as it does when the optimiser is dead."""
         self._routing, self._settings = routing, settings or Settings()
         self.floor = Floor(scenario.lane_map, scenario.vehicles)
+        share_compiling(optimiser=bool(policy))
         self.controller = Controller(self.floor, routing, work=scenario.work)
         self._decider = Decider(self.floor, policy, self._settings, seed) if policy else None
         self.world, self._channel = World(scenario, seed), Channel(scenario.radio, TICK, seed)
@@ -170,5 +172,6 @@ def opening(scenario: Scenario, routing: str = "fixed") -> tuple[Floor, Snapshot
 
 def warm_up() -> None:
     """Compile or load every kernel now. `simulate` alone takes only those that its run needs."""
+    share_compiling(optimiser=True)
     warm_up_optimiser()
     warm_up_world()

@@ -17,7 +17,7 @@ from typing import Any
 from agv_coord.logs import show_messages
 from agv_coord.nodes.common.spin import BAD_INPUT, run
 from agv_coord.nodes.launching.description import SIMULATOR, Description, executable, time_to_end
-from agv_coord.rehearsal import warm_up
+from agv_coord.warm_up.rehearsal import warm_up
 
 _FIRST_DELAY, _LONGEST_DELAY = 0.1, 10.0  # s before a restart; it doubles while a node keeps dying
 _SOUND = 30.0  # s after which a node counts as having run well

@@ -15,7 +15,7 @@ from agv_coord.links.fleet_file import load_fleet
 from agv_coord.links.mqtt.broker import Broker
 from agv_coord.links.vda5050.link import Vda5050Link
 from agv_coord.protocol.vehicles import Power
-from agv_coord.rehearsal import warm_up
+from agv_coord.warm_up.rehearsal import warm_up
 from links.agvs.library import VirtualAgvs
 
 MAP = LaneMap(

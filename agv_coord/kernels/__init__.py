@@ -11,8 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from agv_coord.kernel_cache import keep_compiled
-from agv_coord.kernel_compiler import InnerCompiler, KernelCompiler
+from agv_coord.kernels.cache import keep_compiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array, whose fields kernels use as attributes
@@ -22,7 +21,7 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    return keep_compiled(_compile(function, nogil=True, pipeline_class=KernelCompiler), _OPTIONS)
+    return keep_compiled(_compile(function, nogil=True))
 
 
 def inner(function: Function) -> Function:
@@ -30,14 +29,12 @@ def inner(function: Function) -> Function:
 
     A real call would pass each array of a `State` anew, which doubles the time of a search.
     """
-    return _compile(
-        function, no_cpython_wrapper=True, pipeline_class=InnerCompiler, forceinline=True
-    )
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def subroutine(function: Function) -> Function:
     """The same, not inlined: for a large function, whose copies would take long to compile."""
-    return _compile(function, no_cpython_wrapper=True, pipeline_class=InnerCompiler)
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def _compile(function: Function, **options: object) -> Function:

@@ -4,7 +4,7 @@ from itertools import count
 import numba
 import pytest
 
-from agv_coord.kernel_cache import cache_folder, fingerprint
+from agv_coord.kernels.cache import cache_folder, fingerprint
 
 SOURCE = """
 from enum import IntEnum

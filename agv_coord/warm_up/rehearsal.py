@@ -52,11 +52,21 @@ def warm_up_optimiser() -> None:
 @cache
 def warm_up_crowd() -> None:
     """The same for those that only a crowded floor needs."""
-    floor = _floor()
-    schedule = Schedule(floor)
+    schedule = small_schedule()
+    Background(schedule.floor).run(Job(schedule.snapshot(0, 0.0), {0: 0}, crowded=True))
+
+
+def warm_up_grants() -> None:
+    """The same for those that take in reports and grant, which need no plan."""
+    _rehearse(optimise=False, tasks=False)
+
+
+def small_schedule() -> Schedule:
+    """One vehicle with a goal, and no plan yet."""
+    schedule = Schedule(floor := _floor())
     schedule.enter(0, floor.cell_of(0, 0), 0.0, 0.0)
     schedule.aim(0, floor.cell_of(0, 2), free=True)
-    Background(floor).run(Job(schedule.snapshot(0, 0.0), {0: 0}, crowded=True))
+    return schedule
 
 
 def _floor() -> Floor:
@@ -65,13 +75,14 @@ def _floor() -> Floor:
     return Floor(lane_map, tuple(VehicleSpec(name) for name in _TRIPS))
 
 
-def _rehearse(*, optimise: bool) -> None:
+def _rehearse(*, optimise: bool, tasks: bool = True) -> None:
     floor = _floor()
     controller, decider = Controller(floor), Decider(floor, "refined", _SETTINGS, 0)
     vehicles = [_Vehicle(*_PLACES[start]) for start, _ in _TRIPS.values()]
     for tick in range(_TICKS):
         now = tick * _TICK
-        _play(tick, controller, vehicles)
+        if tasks or tick != _BEGIN:
+            _play(tick, controller, vehicles)
         controller.observe(
             padded(((v, *each.report()) for v, each in enumerate(vehicles)), REPORT), now
         )
@@ -87,7 +98,8 @@ def _rehearse(*, optimise: bool) -> None:
         for authority in controller.grant(now):
             vehicles[authority.vehicle].take(authority)
         controller.status(now)
-    _try_goal(floor)
+    if tasks:
+        _try_goal(floor)
     _rehearse_ledger(floor)
     turns_back(floor.net, 0, 1)  # for a long way back to a lane
     time_to_go(floor.cells[0], floor.times_to(0, 1.0, floor.closed), 1.0)  # for backing out

@@ -69,14 +69,12 @@ def working_time() -> float:
     return time.perf_counter() - _progress.seconds
 
 
-def keep_compiled(dispatcher: Any, options: dict[str, Any]) -> Any:
+def keep_compiled(dispatcher: Any) -> Any:
     """Make a Numba dispatcher load from the cache, and store what it has to compile."""
     compile_or_load, function = dispatcher.compile, dispatcher.py_func
 
     def compile_once(signature: Any) -> Any:
-        config: Any = numba.config
-        built_with = (options, sys.version_info[:2], numba.__version__, config.BOUNDSCHECK)
-        name = f"{function.__name__}-{_digest(f'{built_with}{fingerprint(function)}')}"
+        name = _name(dispatcher)
         with _progress.loading(), ExitStack() as stack:
             # With no folder to write to, the kernel is compiled each time.
             with suppress(OSError, RuntimeError):
@@ -91,6 +89,14 @@ def keep_compiled(dispatcher: Any, options: dict[str, Any]) -> Any:
     return dispatcher
 
 
+def is_missing(dispatcher: Any) -> bool:
+    """Whether a kernel has yet to be compiled into the cache."""
+    folder = cache_folder()
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return os.access(folder, os.W_OK) and not (folder / f"{_name(dispatcher)}.nbi").exists()
+
+
 def cache_folder() -> Path:
     config: Any = numba.config
     home = config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
@@ -102,6 +108,13 @@ def fingerprint(function: Any) -> str:
     """A digest of a function's code, and of the constants and the kernels that it uses."""
     parts = [function.__module__, function.__qualname__, repr(function.__defaults__)]
     return _digest("\n".join([*parts, *_ingredients(function.__code__, function)]))
+
+
+def _name(dispatcher: Any) -> str:
+    config: Any = numba.config
+    options, function = sorted(dispatcher.targetoptions.items()), dispatcher.py_func
+    built_with = (options, sys.version_info[:2], numba.__version__, config.BOUNDSCHECK)
+    return f"{function.__name__}-{_digest(f'{built_with}{fingerprint(function)}')}"
 
 
 def _cache_in(folder: Path, name: str, function: Any) -> Any:
@@ -129,7 +142,7 @@ def _ingredients(code: CodeType, function: Any) -> Iterator[str]:
 
 def _meaning(value: Any, attributes: tuple[str, ...]) -> Iterator[str]:
     if isinstance(value, ModuleType):
-        own = vars(value) if value.__name__.startswith(__package__) else {}
+        own = vars(value) if value.__name__.startswith("agv_coord") else {}
         for name in attributes:
             if name in own and not isinstance(own[name], ModuleType):
                 yield from _meaning(own[name], attributes)

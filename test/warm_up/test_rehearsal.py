@@ -2,14 +2,14 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SCENARIOS = [path for path in sorted(ROOT.glob("test/cases/*.yaml")) if path.stem != "busy_shift"]
 SCENARIOS += [ROOT / f"test/{name}.yaml" for name in ("sites/one_lift", "sites/tail_swing")]
 SCENARIOS += sorted(ROOT.glob("test/faults/p*.yaml")) + [ROOT / "test/sites/slow_pick.yaml"]
 # It needs a process in which no other test has loaded a kernel.
 PROGRAM = """
 import gc, sys, numba
-from agv_coord.rehearsal import warm_up, warm_up_optimiser
+from agv_coord.warm_up.rehearsal import warm_up, warm_up_optimiser
 from agv_coord.sim.engine import simulate
 from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.world import warm_up_world

@@ -1,0 +1,1 @@
+"""Gets the kernels compiled before vehicles move."""
