@@ -32,6 +32,7 @@ from agv_coord.protocol.vehicles import Authorities, Power
 ROUTINGS = ("fixed", "adaptive")
 LOOKAHEAD = 1.5  # s of driving that a grant covers beyond the braking distance
 _TICK_PAIRS = 5000  # of a vehicle and a task that begins, in one tick that takes real time
+_TICK_REVIEWS = 25  # stuck vehicles that one tick looks into
 _CONFIRMABLE = IN_DOUBT | WAY_CLOSED | CROWDED | GATE_SHUT
 _COUNTS = (
     "moved_idle",
@@ -86,6 +87,7 @@ class Controller:
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
         self._time_use = TimeUse(schedule, self.work, self._gates)
         self._now = self._reviewed = -math.inf
+        self._stuck: list[int] = []  # those that the present review has yet to look into
 
     @property
     def ready(self) -> bool:
@@ -270,7 +272,7 @@ class Controller:
                 self.work.notice_clearing()
         for v in self.restrictions.zones.lead_out(now):
             self.work.call_off_errand(v, now)
-        if (self._planner.held or supervisor.vehicles) and now >= self._reviewed + 1.0:
+        if self._planner.held or supervisor.vehicles:
             self._review_stuck_tasks(now)
         aimed = self.work.update(now, self.paused)
         if moved := supervisor.follow_outlines(now):
@@ -284,11 +286,15 @@ class Controller:
 
     def _review_stuck_tasks(self, now: float) -> None:
         """Pass on the tasks of vehicles that get nowhere, or else say why they wait."""
-        self._reviewed, unscheduled = now, self._supervisor.stuck(now)
-        for v in [*self._planner.stuck(now), *unscheduled]:
-            self.work.hand_over(v)
-        for v in unscheduled:
-            if not self._fleet.parked[v]:
+        if not self._stuck and now >= self._reviewed + 1.0:
+            self._reviewed = now
+            self._stuck = [*self._planner.stuck(now), *self._supervisor.stuck(now)]
+        some, self._stuck = self._stuck[:_TICK_REVIEWS], self._stuck[_TICK_REVIEWS:]
+        for v in some:
+            if v in self._planner.held or v in self._supervisor.vehicles:
+                self.work.hand_over(v)
+        for v in some:
+            if v in self._supervisor.vehicles and not self._fleet.parked[v]:
                 self.work.mark(v, self._explainer.why_stuck(v, now, self.paused))
 
     def _serve(self, aimed: list[int], now: float) -> None:

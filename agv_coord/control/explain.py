@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.order import predecessor
 from agv_coord.plan.schedule import Schedule
 from agv_coord.plan.state import State, step_of
+from agv_coord.protocol.stretch import Pose
 from agv_coord.protocol.vehicles import Power
 
 _MOST_NAMED = 5
@@ -42,6 +44,7 @@ class Explainer:
         self._schedule, self._floor, self._fleet = schedule, schedule.floor, fleet
         self._supervisor, self._work, self._ledger = supervisor, work, fleet.ledger
         self._devices, self._gates, self._planning = devices, gates, planning
+        self._place_at = lru_cache(2 * len(fleet))(self._find_place)
 
     def activities(self, now: float, paused: bool) -> tuple[np.ndarray, np.ndarray]:
         fleet = self._fleet
@@ -177,6 +180,10 @@ class Explainer:
         if not (vehicle := self._supervisor.vehicles.get(v)):
             return ""
         pose = vehicle.origin if vehicle.doubt else vehicle.pose
+        return self._place_at(v, round(pose.x, 2), round(pose.y, 2), pose.level)
+
+    def _find_place(self, v: int, x: float, y: float, level: int) -> str:
+        floor, pose = self._floor, Pose(x, y, math.nan, level)
         if near := floor.cells_near(v, pose.xy, reach := 2 * floor.reach.max(), pose.level):
             return floor.place(near[0])
         for lift in floor.lane_map.lifts:  # a cabin is no cell, since nobody may rest there

@@ -40,6 +40,7 @@ class Planning:
         self._period = max(1.0, len(fleet) / 50)
         self._now = self._retimed = -math.inf
         self._serial, self._cadence = 0, Cadence(self._period)
+        self._began = 0  # the schedule's work when this tick began
         self._aimed: set[int] = set()  # whose goals have changed since their plans were shortened
 
     @property
@@ -65,6 +66,7 @@ class Planning:
         return moving & (self.gauge.crowded or self.jobs.running)
 
     def begin_tick(self) -> None:
+        self._began = self._schedule.work
         self._schedule.allow(TICK_WORK)
 
     def keep_time(self, drift: float, now: float) -> None:
@@ -76,7 +78,7 @@ class Planning:
     def go_round(self, more: bool, fewer: bool, patient: bool, now: float) -> None:
         """More moves are blocked than before, or fewer, or both. If `patient`, not for long."""
         schedule = self._schedule
-        schedule.allow(TICK_WORK)
+        schedule.allow(TICK_WORK // 2)
         schedule.set_clock(now)
         if more:
             self.planner.avoid_blocked(now, patient)
@@ -84,7 +86,7 @@ class Planning:
         if fewer:
             self.planner.notice(urgent=True)
             self.planner.shorten_detours()
-        schedule.allow(TICK_WORK)
+        schedule.allow(TICK_WORK // 2)
         schedule.clear_wedges(now)
         # A decision about an idle fleet would make the first real one wait its turn.
         self._cadence.outdated |= bool((schedule.plans["goal_step"] >= 0).any())
@@ -96,7 +98,8 @@ class Planning:
         if self.jobs.is_awaited(now):
             return tried
         schedule, weight = self._schedule, self._schedule.plans["weight"]
-        schedule.allow(TICK_WORK)
+        # Going round what is blocked may have used most of this tick already.
+        schedule.allow(max(TICK_WORK // 4, TICK_WORK - (schedule.work - self._began)))
         self._rest(now)
         lacking = schedule.lacking()
         self.gauge.update(len(lacking), len(self.planner.held), now)
