@@ -2,7 +2,6 @@ import csv
 import json
 
 import pytest
-from browsing import browser, open_page  # noqa: F401
 
 from agv_coord.cli.main import main
 from agv_coord.study import study
@@ -41,7 +40,7 @@ def test_scenarios_get_the_same_orders_and_names_stay_text(folder, capsys):
     assert "&lt;b&gt;&amp;" in page and "<b>&" not in page and "Side by side" in page
 
 
-def test_the_report_plays_its_replay_with_no_network(folder, capsys, open_page):  # noqa: F811
+def test_the_report_plays_its_replay_with_no_network(folder, capsys, open_page):
     words = ["--flows", "flows.csv", "--vehicles", "2", "--report", "page.html", *BRIEF]
     answer = findings(capsys, "site.yaml", *words)["answer"]
     page = open_page((folder / "page.html").as_uri(), ready=".answer")
