@@ -1,8 +1,9 @@
-"""The manual's commands run, and its links and names lead somewhere."""
+"""The manual's commands run, its links and names lead somewhere, and its tables match the code."""
 
 import importlib
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -10,12 +11,29 @@ from pathlib import Path
 
 import pytest
 
+from agv_coord.api import schemas
+from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.status import Activity
+from agv_coord.control.work.states import SENTENCES
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+
+
+def rows(page, heading):
+    """The cells of the first table under a heading, each as its list of code spans."""
+    text = (ROOT / "docs" / page).read_text().partition(f"# {heading}\n")[2]
+    lines = text.partition("---|\n")[2].partition("\n\n")[0].splitlines()
+    return [[re.findall("`(.+?)`", cell) for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def names(page, heading):
+    return {name for first, *_ in rows(page, heading) for name in first}
 
 
 def test_the_tutorial_runs_as_written(tmp_path):
@@ -38,12 +56,53 @@ def test_the_tutorial_runs_as_written(tmp_path):
 def test_the_references_python_runs_and_its_names_exist():
     for block in blocks("reference/surface.md", "python"):
         exec(block, {})
-    names = re.findall(
+    listed = re.findall(
         r"^\| `((?:\w+\.)+)(\w+)` \|", (ROOT / "docs/reference/surface.md").read_text(), re.M
     )
-    assert len(names) >= 6
-    for module, name in names:
+    assert len(listed) >= 6
+    for module, name in listed:
         assert hasattr(importlib.import_module(f"agv_coord.{module[:-1]}"), name)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_is_listed_with_its_arguments(name):
+    words = [
+        argument.name.upper()
+        if argument.default is None
+        else f"[--{argument.name.replace('_', '-')}]"
+        for argument in COMMANDS[name].arguments
+    ]
+    assert " ".join([name, *words]) in names("how-to/operating.md", "Commands")
+
+
+def test_what_a_command_may_assume_is_listed():
+    subjects = (command.subject for command in COMMANDS.values() if command.subject)
+    listed = {frozenset(facts) for _, facts in rows("reference/http.md", "Commands")}
+    assert listed == {frozenset(subject.facts) for subject in subjects}
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "defined"),
+    [
+        ("work.md", "What a task's record says", schemas.TASK["properties"]),
+        ("work.md", "Causes", SENTENCES),
+        ("reference/surface.md", "The status of a fleet", schemas.STATUS["properties"]),
+        ("how-to/operating.md", "Reading the status", [each.name.lower() for each in Activity]),
+    ],
+)
+def test_a_table_lists_just_what_the_code_defines(page, heading, defined):
+    assert names(page, heading) == set(defined)
+
+
+def test_the_design_lists_the_folders_in_the_order_of_their_layers():
+    layers = runpy.run_path(str(ROOT / "scripts/check_layers.py"))["LAYERS"]
+    folders = [[f"{name}/"] for name in reversed(layers) if (ROOT / "agv_coord" / name).is_dir()]
+    assert [first for first, _ in rows("design.md", "The source")] == folders
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in MANUAL if f"({page.relative_to(ROOT)})" not in readme] == []
 
 
 def test_no_page_is_left_unfinished():

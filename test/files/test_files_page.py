@@ -29,7 +29,9 @@ def test_every_key_is_described():
     records = VehicleSpec, FleetEntry, Radio, Stream, Outcome, WorkSettings
     keys = {field.name for record in records for field in fields(record)}
     keys |= {kind.value for kind in EventKind}
-    assert keys - set(re.findall(r"`(\w+)[`:]", PAGE)) == {"spec"}
+    links = ("can-setup", "ros-robots", "nav2", "vda5050")
+    text = PAGE + "".join((DOCS / f"how-to/{n}.md").read_text(encoding="utf-8") for n in links)
+    assert keys - set(re.findall(r"`(\w+)[`:]", text)) == {"spec"}
 
 
 def test_every_bundled_example_is_listed():
@@ -49,8 +51,11 @@ def commands_and_flags(parser):
 
 def test_the_reference_lists_every_command_and_flag():
     page = (DOCS / "reference/surface.md").read_text(encoding="utf-8")
+    fleet = (DOCS / "how-to/operating.md").read_text(encoding="utf-8")
     section = page.split("## Commands")[1].split("\n#")[0]
-    listed = set(" ".join(re.findall(r"`(.+?)`", section)).split())
+    section += fleet.split("## Commands")[1].split("## Reading the status")[0]
+    spans = re.findall(r"`([^`\n]+)`", section)
+    listed = set(re.findall(r"[\w-]+", " ".join(spans)))
     known = set(commands_and_flags(build_parser()))
     assert known - listed == {"-h"}
     assert {word for word in listed if word.startswith("--")} <= known
