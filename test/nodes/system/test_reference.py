@@ -23,12 +23,25 @@ vehicles:
 """
 
 
-def table(heading):
+def table(heading, page=PAGE):
     """The rows of the first table under a heading, without their backticks."""
-    text = PAGE.partition(f"# {heading}\n")[2].partition("---|\n")[2].partition("\n\n")[0]
+    text = page.partition(f"# {heading}\n")[2].partition("---|\n")[2].partition("\n\n")[0]
     rows = [line.replace("`", "").split("|")[1:-1] for line in text.splitlines()]
     assert rows, heading
     return [[cell.strip() for cell in row] for row in rows]
+
+
+def listed_parameters():
+    """The default of each node's parameters, or None for those that launch arguments set."""
+    listed, node = {}, ""
+    for name, key, default, _ in table("Parameters"):
+        node = name or node
+        listed[node, key] = default
+    for key, default, _ in table("Settings", (ROOT / "docs/work.md").read_text()):
+        listed["traffic_controller", key] = default
+    for node, keys in table("Set by launch arguments"):
+        listed |= {(node, key): None for key in keys.split(", ")}
+    return listed
 
 
 def text_of(value):
@@ -98,12 +111,14 @@ def test_the_page_and_the_defaults_match_the_running_nodes(nodes):
         own = (s for s in node.services if not ROS_OWN.search(s.srv_name))
         services |= {(service.srv_name, type_name(service.srv_type)) for service in own}
 
-    listed = {(node, key): default for node, key, default, _ in table("Parameters")}
+    listed = listed_parameters()
     assert listed.keys() == parameters.keys()
+    arguments = {name: each.text for kind in ARGUMENTS.values() for name, each in kind.items()}
+    arguments |= {"port": "8080", "address": arguments["http_address"], "names": ""}
     for (node, key), value in parameters.items():
-        assert key in given.get(node, ()) or listed[node, key] == text_of(value), key
-    arguments = {name for kind in ARGUMENTS.values() for name in kind}
-    arguments |= {"port", "address", "names"}  # http, http_address and http_names
+        assert (listed[node, key] is None) == (key in arguments), key
+        if key not in given.get(node, ()) and (node, key) != ("map_server", "scenario"):
+            assert arguments.get(key, listed[node, key]) == text_of(value), key
     defaults = {(n, key): v for n, own in default_parameters().items() for key, v in own.items()}
     assert defaults == {(n, key): v for (n, key), v in parameters.items() if key not in arguments}
 
@@ -124,4 +139,4 @@ def test_the_page_still_lists_what_was_released():
         listed = {name: kind for name, kind, *_ in table(heading)}
         assert released[heading.lower()].items() <= listed.items()
     parameters = {(node, name) for node, names in released["parameters"].items() for name in names}
-    assert parameters <= {(node, name) for node, name, *_ in table("Parameters")}
+    assert parameters <= listed_parameters().keys()
