@@ -31,6 +31,15 @@ def table(heading, page=PAGE):
     return [[cell.strip() for cell in row] for row in rows]
 
 
+def listed_topics():
+    """With those of a robot, which its own page lists."""
+    rows, page = table("Topics"), (ROOT / "docs/how-to/ros-robots.md").read_text()
+    for name, kind, quality, sender, _ in table("Topics", page):
+        ends = ["ros_bridge", "robot"] if sender == "bridge" else [sender, "ros_bridge"]
+        rows.append([f"ROBOT/{name}", kind, quality, *ends])
+    return rows
+
+
 def listed_parameters():
     """The default of each node's parameters, or None for those that launch arguments set."""
     listed, node = {}, ""
@@ -123,7 +132,7 @@ def test_the_page_and_the_defaults_match_the_running_nodes(nodes):
     assert defaults == {(n, key): v for (n, key), v in parameters.items() if key not in arguments}
 
     def ends(column):
-        rows = [row for row in table("Topics") if row[0] != "/diagnostics"]
+        rows = [row for row in listed_topics() if row[0] != "/diagnostics"]
         names = [(row, name) for row in rows for name in row[column].split(", ")]
         return {("/" + row[0].lstrip("/"), row[1], name) for row, name in names if name in started}
 
@@ -135,8 +144,7 @@ def test_the_page_and_the_defaults_match_the_running_nodes(nodes):
 
 def test_the_page_still_lists_what_was_released():
     released = yaml.safe_load((ROOT / "test/released/surface.yaml").read_text())
-    for heading in ("Topics", "Services"):
-        listed = {name: kind for name, kind, *_ in table(heading)}
-        assert released[heading.lower()].items() <= listed.items()
+    for part, rows in (("topics", listed_topics()), ("services", table("Services"))):
+        assert released[part].items() <= {name: kind for name, kind, *_ in rows}.items()
     parameters = {(node, name) for node, names in released["parameters"].items() for name in names}
     assert parameters <= listed_parameters().keys()
