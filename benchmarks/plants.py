@@ -1,4 +1,4 @@
-"""Whole plants, from $AGV_COORD_SAMPLES/plants, each beside a yardstick.
+"""Whole plants, from $AGV_COORD_SAMPLES/plants, and a yardstick for the warehouse.
 
     python benchmarks/plants.py warehouse [--hours peak steady] [--aisles 3 2 1] [--policy refined]
     python benchmarks/plants.py factory [--seeds 0 1 2] [--policy refined] [--routing adaptive]
@@ -17,6 +17,7 @@ import argparse
 import bisect
 import csv
 import heapq
+import math
 import os
 import random
 import sys
@@ -112,7 +113,7 @@ def yardstick(scenario: Scenario) -> float:
     """The mean seconds from order to delivery."""
     travel, index = Travel(Floor(scenario.lane_map, scenario.vehicles)), scenario.lane_map.index
     free = [(0.0, v, index[start]) for v, start in enumerate(scenario.starts)]
-    left, booked, total = list(scenario.tasks), defaultdict(list), 0.0
+    left, booked, total = sorted(scenario.tasks, key=lambda each: each[0]), defaultdict(list), 0.0
 
     def slot(stop: Stop, earliest: float) -> float:
         for begins, ends in booked[stop.vertex]:
@@ -122,9 +123,10 @@ def yardstick(scenario: Scenario) -> float:
 
     while left:
         now, v, here = heapq.heappop(free)
-        waiting = [each for each in left if each[0] <= now and travel.suits(v, each[1])]
+        ordered = bisect.bisect_right(left, now, key=lambda each: each[0])
+        waiting = [each for each in left[:ordered] if travel.suits(v, each[1])]
         if not waiting:
-            heapq.heappush(free, (now + 1.0, v, here))
+            heapq.heappush(free, (left[ordered][0] if left[ordered:] else math.inf, v, here))
             continue
         firsts = {task.stops[0]: (at, task) for at, task in reversed(waiting)}
         orders = Counter(task.stops[0] for _, task in waiting)
@@ -173,8 +175,9 @@ def main() -> int:
         summary = simulate(scenario, options.policy, options.routing, settings=settings)
         pace, done = summary["duration"] / (time.process_time() - began), summary["tasks_done"]
         lead_time = summary["lead_time"]["mean"]
+        beside = f"{yardstick(scenario):8.0f} s" if options.plant == "warehouse" else f"{'-':>10}"
         print(
-            f"{name:17} {done:5} {lead_time:10.1f} s {yardstick(scenario):8.0f} s"
+            f"{name:17} {done:5} {lead_time:10.1f} s {beside}"
             f" {summary['mean_queueing']:7.1f} s {summary['waiting'] / done:6.1f} s {pace:12.0f}",
             flush=True,
         )
