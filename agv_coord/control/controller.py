@@ -83,6 +83,7 @@ class Controller:
         self.work = Dispatcher(
             schedule, self._planner, fleet, free, journal, work, at_once, supervisor.bars.moves
         )
+        self._cycle = self.work.cycle
         parts = supervisor, self.work, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
         self._time_use = TimeUse(schedule, self.work, self._gates)
@@ -120,7 +121,7 @@ class Controller:
     @property
     def at_rest(self) -> bool:
         """Whether nothing more will happen unless something changes from outside."""
-        quiet = self._planning.at_rest and not self.work.busy and self.devices.at_rest
+        quiet = self._planning.at_rest and not self._cycle.busy and self.devices.at_rest
         quiet &= not self.restrictions.zones.busy
         return quiet and self._supervisor.at_rest(self._now)
 
@@ -147,10 +148,10 @@ class Controller:
             self._schedule.set_lifts(self.devices.lift_levels())
         entered, drift = self._supervisor.update(now)
         for v in entered:
-            self.work.resume(v)
+            self._cycle.resume(v)
         if self.ready:
             self._replan(drift, now)
-        self.work.explain(now, self._explainer.why_stuck)
+        self._cycle.explain(now, self._explainer.why_stuck)
 
     def grant(self, now: float) -> Authorities:
         """Extend the authorities, store them, and return those that should go out now."""
@@ -269,17 +270,17 @@ class Controller:
             self._planning.go_round(more, fewer, supervisor.settling(now), now)
             supervisor.unserved = True
             if fewer:
-                self.work.notice_clearing()
+                self._cycle.notice_clearing()
         for v in self.restrictions.zones.lead_out(now):
             self.work.call_off_errand(v, now)
         if self._planner.held or supervisor.vehicles:
             self._review_stuck_tasks(now)
-        aimed = self.work.update(now, self.paused)
+        aimed = self._cycle.update(now, self.paused)
         if moved := supervisor.follow_outlines(now):
             for v in moved:
-                self.work.resume(v)
+                self._cycle.resume(v)
             # With no goal until the next tick, they would be sent out of the way like idle ones.
-            aimed, supervisor.unserved = aimed + self.work.update(now, self.paused), True
+            aimed, supervisor.unserved = aimed + self._cycle.update(now, self.paused), True
         if supervisor.unserved or aimed or self._planning.unfinished:
             supervisor.unserved = False
             self._serve(aimed, now)
@@ -292,16 +293,16 @@ class Controller:
         some, self._stuck = self._stuck[:_TICK_REVIEWS], self._stuck[_TICK_REVIEWS:]
         for v in some:
             if v in self._planner.held or v in self._supervisor.vehicles:
-                self.work.hand_over(v)
+                self._cycle.hand_over(v)
         for v in some:
             if v in self._supervisor.vehicles and not self._fleet.parked[v]:
-                self.work.mark(v, self._explainer.why_stuck(v, now, self.paused))
+                self._cycle.mark(v, self._explainer.why_stuck(v, now, self.paused))
 
     def _serve(self, aimed: list[int], now: float) -> None:
         self.work.weigh(now)
         tried = self._planning.serve(aimed, self._supervisor.settling(now), now)
         for v in tried:
-            self.work.mark(v, self._explainer.why_held(v, now) if v in self._planner.held else "")
+            self._cycle.mark(v, self._explainer.why_held(v, now) if v in self._planner.held else "")
         for v in tried:
             may_recall = v in self._planner.held and self.floor.specs[v].gives_back
             if may_recall and self._planner.is_misled(v):

@@ -65,7 +65,8 @@ class Blocks:
         """For each of some cells, whether a way leads from it to a vertex."""
         part, reached = self._graph.part, self._graph.reached
         own = part[self._travel.cells_at(v, vertex, loaded)].tolist()
-        return np.array([not reached(n).isdisjoint(own) for n in part[cells].tolist()], bool)
+        parts, of_cell = np.unique(part[cells], return_inverse=True)
+        return np.array([not reached(n).isdisjoint(own) for n in parts.tolist()], bool)[of_cell]
 
     def why_cut_off(self, v: int, cell: int, vertex: int, loaded: bool) -> str:
         """What blocks the way that a vehicle would otherwise take."""

@@ -35,7 +35,10 @@ class Commands:
         self._work, self._progress, self._readiness, self._cargo = work, progress, readiness, cargo
 
     def cancel(self, record: Record, now: float) -> None:
-        self._progress.happen(record, Event.CANCEL, now, cause=Cause("cancelled"))
+        """A vehicle that the fleet no longer lists will never tell the result of its action."""
+        unheard = record.stage in IN_ACTION and self._vehicle(record) < 0
+        event = Event.ABANDON if unheard else Event.CANCEL
+        self._progress.happen(record, event, now, cause=Cause("cancelled"))
 
     def release(self, record: Record, now: float) -> None:
         """A pick or a drop is the operator's to vouch for only if the vehicle ignores it."""
@@ -167,6 +170,11 @@ class Commands:
         picked = v >= 0 and record.stop.lifts > 0 and self._cargo.says(v, record)
         if record.stage is Stage.STRANDED and not (picked or work.loads.has_aboard(task_id)):
             raise RequestError(f"task {task_id!r} has no load aboard: retry it, or skip it")
+        if record.stage not in BROKEN_OFF and (
+            work.picked_at(record) or (picked and record.stage is Stage.FAILED)
+        ):
+            choices = "retry the stop, skip it, or redirect a later one"
+            raise RequestError(f"task {task_id!r} has the load of this pick aboard: {choices}")
         if v >= 0:
             self._forget_lost_action(v, record)
             if record.ending and record.ending.code == "load_missing":

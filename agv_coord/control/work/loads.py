@@ -81,9 +81,23 @@ class Loads:
             raise RequestError(f"{place!r} is not a vertex with a `room`, so it counts no loads")
         if loads < 0:
             raise RequestError(f"{place!r} is empty")
-        if loads > self.room[place]:
+        # A place that is too full already can still be emptied.
+        if loads > max(self.room[place], self.stock(place) - 1):
             raise RequestError(f"{place!r} has room for {self.room[place]}, not for {loads}")
         self._count(place, loads - self.stock(place))
+
+    def misfits(self) -> list[str]:
+        """The loads that are on record where this map and fleet keep no account of them."""
+        found = [
+            f"the map counts no loads at {place!r}, which had {loads}"
+            for place, loads in self._stock.items()
+            if loads and place not in self.room
+        ]
+        return found + [
+            f"the fleet has no vehicle {vehicle!r}, which has a load aboard"
+            for vehicle, aboard in self._aboard.items()
+            if aboard and vehicle not in self._index
+        ]
 
     def _count(self, place: str, change: int) -> None:
         """What a vehicle has done counts, even if that leaves a place with more than its room."""

@@ -8,9 +8,10 @@ from agv_coord.control.work.bookings import Bookings
 from agv_coord.control.work.energy import Energy
 from agv_coord.control.work.goals import Goals
 from agv_coord.control.work.itineraries import Itineraries
-from agv_coord.control.work.loads import Loads
+from agv_coord.control.work.loads import Loads, load_key
 from agv_coord.control.work.records import Records
 from agv_coord.control.work.settings import WorkSettings
+from agv_coord.control.work.stages import Record
 from agv_coord.control.work.stored import Store
 from agv_coord.control.work.travel import Travel
 from agv_coord.control.work.vehicles import Vehicles
@@ -50,6 +51,16 @@ class Work:
         """Those aboard a vehicle that belong to no open task."""
         aboard = self.loads.aboard(self.vehicles.names[v])
         return {key: load for key, load in aboard.items() if load.task not in self.records.open}
+
+    def picked_at(self, record: Record) -> str:
+        """Where the pick of a task's next stop has taken its load aboard, though it failed."""
+        key = load_key(record.task.id, record.done + 1)
+        load = self.loads.aboard(record.vehicle).get(key) if record.stop.lifts > 0 else None
+        return load.origin if load else ""
+
+    def stock_change(self, record: Record) -> int:
+        """What a task's next stop would add to the stock of its place."""
+        return 0 if self.picked_at(record) else -record.stop.lifts
 
     def start(self, v: int) -> int:
         """The cell from which a vehicle would set off, in the layer of its load."""

@@ -57,7 +57,8 @@ class Progress:
     def happen(self, record: Record, event: Event, now: float, **facts: Any) -> Record:
         work, task_id = self._work, record.task.id
         v = work.vehicles.index.get(facts["name"] if event is Event.ASSIGN else record.vehicle, -1)
-        unsure = v >= 0 and work.vehicles[v].awaited == task_id
+        lost = bool(record.fault and record.fault.code == "unknown_result")
+        unsure = work.vehicles[v].awaited == task_id if v >= 0 else lost
         loaded = unsure or work.loads.has_aboard(task_id)
         after = step(record, Happening(event, now, loaded=loaded, **facts))
         head = work.itineraries.head(v) if v >= 0 else None
@@ -197,7 +198,7 @@ class Progress:
             return False
         tasks = work.itineraries.tasks(v)
         troubled = [record for record in tasks if record.stage in FOR_OPERATOR]
-        if not troubled or v in work.actions:
+        if not troubled or any(work.vehicles[v].awaited == each.task.id for each in troubled):
             return bool(troubled)
         # A load that was only cancelled holds up no other that is aboard.
         serious = any(r.fault or (r.ending and r.ending.code != "cancelled") for r in troubled)

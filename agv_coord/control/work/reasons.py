@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,19 @@ _GRACE = 5.0  # s for which a vehicle may be away, or have a load of no task, be
 _SWEEP = 300  # queued tasks whose causes are looked at in one review
 _MOVED = 30.0  # s after which vehicles may have come to where other places are in reach
 _MOST_NAMED = 3
+_LOOSE = "has a load aboard that belongs to no open task"
 
 # The vehicles that suit a task, those that can work, and one of these for each part of the floor
 # that they are in, with its cell and whether it is loaded.
 _Candidates = tuple[list[int], list[int], list[tuple[int, int, bool]]]
+
+
+class _Needs(NamedTuple):
+    """Which vehicles could take a task."""
+
+    vehicle: str  # the one that it names, or else:
+    kinds: tuple[int, ...] = ()  # the first vehicle of each kind that suits
+    empty: bool = False  # whether a load of no task rules one out
 
 
 class Reasons:
@@ -48,8 +58,8 @@ class Reasons:
         self._loose: dict[int, float] = {}  # since when each has had a load of no task
         self._told: dict[str, Cause] = {}  # as last published
         self._unswept: list[str] = []
-        self._common: dict[tuple[str, ...], Cause | None] = {}  # of queued tasks that are alike
-        self._suited: dict[tuple[str, str], _Candidates] = {}
+        self._common: dict[tuple[_Needs, str, bool], Cause | None] = {}  # of like queued tasks
+        self._suited: dict[_Needs, _Candidates] = {}
         self._facts: tuple[object, ...] = ()  # on which those rest
         self._any_idle = False
 
@@ -86,11 +96,9 @@ class Reasons:
             return Cause("evacuation")
         if not (self._away or self._any_idle or work.blocks):
             return None
-        lacks = task.id in self._assignment.too_long
-        if (
-            key := (task.vehicle, task.type, task.stops[0].vertex, "!" * lacks)
-        ) not in self._common:
-            self._common[key] = self._of_fleet(task, lacks)
+        lacks, needs = task.id in self._assignment.too_long, self._needs(task)
+        if (key := (needs, task.stops[0].vertex, lacks)) not in self._common:
+            self._common[key] = self._of_fleet(task, needs, lacks)
         return self._common[key]
 
     def review(self, now: float, why_stuck: Callable[[int, float], str]) -> None:
@@ -103,13 +111,14 @@ class Reasons:
         away |= set(filter(work.itineraries.is_charging, work.itineraries.errands))
         causes = ((v, self._why_away(v) or why_stuck(v, now)) for v in sorted(away))
         self._away = {v: cause for v, cause in causes if cause}
+        carrying = np.flatnonzero(work.loads.carried).tolist()
+        self._loose = {v: self._loose.get(v, now) for v in carrying if work.loose_loads(v)}
         placed = fleet.available.tobytes() if work.blocks else b""
-        facts = self._away, work.blocks.version, placed, set(self._charging.short), now // _MOVED
+        hampered = set(self._charging.short), set(self._loose)
+        facts = self._away, work.blocks.version, placed, hampered, now // _MOVED
         if facts != self._facts:
             self._facts, self._common, self._suited = facts, {}, {}
         self._any_idle = bool(work.queue.waiting and self._assignment.idle(now))
-        carrying = np.flatnonzero(work.loads.carried).tolist()
-        self._loose = {v: self._loose.get(v, now) for v in carrying if work.loose_loads(v)}
         concerned = work.itineraries.active if work.evacuating else [*away, *progress.waiting]
         ids = [task_id for v in concerned for task_id in work.itineraries.order(v)]
         ids += (task_id for task_id in self._told if task_id not in work.queue.waiting)
@@ -148,7 +157,7 @@ class Reasons:
                 found += [Trouble("task", task_id, text, remedy, self._cure(record))] * bool(remedy)
         for v, since in self._loose.items():
             if now - since >= _GRACE and v not in work.itineraries.active and work.loose_loads(v):
-                text = f"vehicle {names[v]} has a load aboard that belongs to no open task"
+                text = f"vehicle {names[v]} {_LOOSE}"
                 remedy = "Send it a task with a drop, or take the load off and say so."
                 found.append(Trouble("vehicle", names[v], text, remedy, "unload"))
         for v, (cause, _) in self._progress.waiting.items():
@@ -162,9 +171,9 @@ class Reasons:
         return found
 
     def _cure(self, record: Record) -> str:
-        if record.stage in FOR_OPERATOR:
-            return "retry" if record.vehicle in self._work.vehicles.index else "skip"
-        return "cancel"
+        if record.stage in FOR_OPERATOR and record.vehicle in self._work.vehicles.index:
+            return "retry"
+        return "skip" if record.stage is Stage.STRANDED else "cancel"
 
     def _sweep(self) -> list[str]:
         """The next of the queued tasks in turn, while anything could hold one up."""
@@ -194,12 +203,21 @@ class Reasons:
         text = self._away.get(v) if silent or not work.fleet.on_floor[v] else progress.stuck.get(v)
         return Cause("vehicle", name, text) if text else None
 
-    def _of_fleet(self, task: Task, lacks: bool) -> Cause | None:
+    def _needs(self, task: Task) -> _Needs:
+        if task.vehicle:
+            return _Needs(task.vehicle)
+        travel, kinds = self._work.travel, self._work.travel.kinds
+        if len(kinds) > 1:
+            kinds = [v for v in travel.suited(task) if travel.onward(v, task.stops, 0, timed=False)]
+        return _Needs("", tuple(kinds), bool(self._loose) and any(s.lifts for s in task.stops))
+
+    def _of_fleet(self, task: Task, needs: _Needs, lacks: bool) -> Cause | None:
         """Why no vehicle that suits a task takes it. None if it only waits its turn."""
         work = self._work
-        suited, able, starts = self._candidates(task)
+        suited, able, starts = self._candidates(needs)
         if not able:
-            causes, more = (self._away[v] for v in suited), len(suited) - _MOST_NAMED
+            names, more = work.vehicles.names, len(suited) - _MOST_NAMED
+            causes = (self._away.get(v, f"vehicle {names[v]} {_LOOSE}") for v in suited)
             text = "; ".join(islice(causes, _MOST_NAMED))
             text += f"; and {more} more cannot work either" * (more > 0)
             return Cause("vehicle", task.vehicle, f"waits: {text}")
@@ -213,21 +231,22 @@ class Reasons:
         causes = (blocks.why_cut_off(v, cell, goals[0], on) for v, cell, on in starts[:_MOST_NAMED])
         return Cause("no_route", place, min(causes, key=lambda why: why.startswith("no lane")))
 
-    def _candidates(self, task: Task) -> _Candidates:
+    def _candidates(self, needs: _Needs) -> _Candidates:
         work = self._work
-        if (key := (task.vehicle, task.type)) not in self._suited:
-            specs, available = work.floor.specs, work.fleet.available
-            named = [work.vehicles.index[task.vehicle]] if task.vehicle else range(len(specs))
-            suited = [v for v in named if task.type in ("", specs[v].type)]
-            able = [v for v in suited if v not in self._away]
+        if needs not in self._suited:
+            available = work.fleet.available
+            suited = [v for v, kind in enumerate(work.travel.kind) if kind in needs.kinds]
+            suited += [work.vehicles.index[needs.vehicle]] if needs.vehicle else []
+            loaded = self._loose if needs.empty else {}
+            able = [v for v in suited if v not in self._away and v not in loaded]
             # A task that names its vehicle goes to it, and the planner tells what is in the way.
-            placed = [] if task.vehicle else [v for v in able if available[v]]
+            placed = [] if needs.vehicle else [v for v in able if available[v]]
             starts = ((v, work.start(v), work.is_loaded(v)) for v in placed)
             parts = {(work.blocks.part(cell), on): (v, cell, on) for v, cell, on in starts}
             # One that is about to be back in the schedule may be anywhere.
             known = len(placed) == len(able)
-            self._suited[key] = suited, able, list(parts.values()) if known else []
-        return self._suited[key]
+            self._suited[needs] = suited, able, list(parts.values()) if known else []
+        return self._suited[needs]
 
     def _why_away(self, v: int) -> str:
         """Why a vehicle takes no task, where that lies in its work."""
@@ -250,7 +269,7 @@ class Reasons:
         if work.evacuating:
             return "waits until the evacuation is over"
         if v in self._loose:
-            return "has a load aboard that belongs to no open task"
+            return _LOOSE
         if v in self._charging.short and work.fleet.reported["battery"][v] < FULL:
             cure = "waits for a charger" if work.energy.chargers else "the map has no charger"
             return f"has too little charge for the tasks that wait, and {cure}"

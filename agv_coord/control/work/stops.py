@@ -169,7 +169,7 @@ class Stops:
         progress.bound[v] = True
         if record.purpose:
             return
-        work.bookings.book(Booking(vertex, v, task.id, record.done + 1, -stop.lifts))
+        work.bookings.book(Booking(vertex, v, task.id, record.done + 1, work.stock_change(record)))
         free_time = record.free_time
         if v in progress.untimed:
             progress.untimed.discard(v)
@@ -190,9 +190,10 @@ class Stops:
         work, causes, blocked = self._work, list[Cause](), list[tuple[Record, int]]()
         tasks = work.itineraries.tasks(v)
         for record in (record for record in tasks if record.stage not in FOR_OPERATOR):
-            stop, task_id = record.stop, record.task.id
-            options = work.travel.vertices(stop.vertex)
-            options = tuple(x for x in options if work.bookings.fits(x, -stop.lifts, task_id, True))
+            stop, task_id, change = record.stop, record.task.id, work.stock_change(record)
+            vertices = work.travel.vertices
+            options = vertices(work.picked_at(record)) or vertices(stop.vertex)
+            options = tuple(x for x in options if work.bookings.fits(x, change, task_id, True))
             if len(tasks) > 1 and record.stage in UNTIED and not self._has_room(v, record, tasks):
                 causes.append(Cause("capacity", record.vehicle))
             elif not options:
@@ -238,7 +239,7 @@ class Stops:
         """Whether the place that a task is bound for has lost its room, or its load."""
         work = self._work
         vertex = work.floor.lane_map.index.get(record.place, -1)
-        return not work.bookings.fits(vertex, -record.stop.lifts, record.task.id, True)
+        return not work.bookings.fits(vertex, work.stock_change(record), record.task.id, True)
 
     def _arrive(self, v: int, now: float, paused: bool) -> None:
         work, progress = self._work, self._progress

@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import pytest
-from jobs import carry, go, journalled, made
+from jobs import carry, counted, go, journalled, made
 from runs import LINE, RING, Run, event, scenario
 
 from agv_coord.control.tasks import WAIT, Load, Phase, Stop, Task
 from agv_coord.errors import RequestError
+from agv_coord.lanes.graph import Station
+from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Cargo
 from agv_coord.sim.scenario import Outcome
 
 
@@ -153,3 +158,39 @@ def test_prioritise_moves_a_task_ahead_and_outlasts_a_restart(tmp_path):
             run.until(until)
     assert [task for task, _, _ in made(run)] == ["first", "third", "second"]
     assert (run.task("third").priority, run.task("third").task.priority) == (1, 0)
+
+
+def failed_with_its_load(floor, place, **more):
+    outcomes = {("t", 1): Outcome(1.0, fails=1)}
+    case = scenario(floor, "A", tasks=[carry("t", place, "C")], outcomes=outcomes, **more)
+    run = Run(case, None).until(5)
+    run.world.fleet.cargo[0] = Cargo.LOADED
+    assert run.until(6).task("t").loads == (Load("t", "A", "1"),)
+    return run
+
+
+def test_a_pick_that_failed_with_the_last_load_aboard_does_not_wait_for_another():
+    run = failed_with_its_load(counted(LINE, A=1), "A", stock={"A": 1})
+    run.controller.work.retry("t", 6.0)
+    assert run.until(40).task("t").loads == (Load("t", "A", "", "C"),)
+    assert run.controller.work.stock[0].loads == 0
+
+
+def test_nor_is_a_second_load_fetched_from_another_place():
+    floor = replace(counted(LINE, A=1, B=1), stations=(Station("dock", (0, 1)),))
+    run = failed_with_its_load(floor, "dock", stock={"A": 1, "B": 1})
+    with pytest.raises(RequestError, match="has the load of this pick aboard"):
+        run.controller.work.redirect("t", "B", 6.0)
+    run.controller.work.retry("t", 6.0)
+    assert run.until(40).task("t").places == ["A", "C"]
+
+
+def test_a_cancelled_load_does_not_stop_the_drop_of_another_whose_order_is_lost():
+    tasks = [carry("x", "A", "C"), carry("y", "A", "B")]
+    case = scenario(LINE, "A", spec=VehicleSpec("", capacity=2), tasks=tasks)
+    run = Run(replace(case, events=(event(8, "cancel", "x"),)), None).until(9)
+    receive = run.world.fleet.receive
+    run.world.fleet.receive = lambda batch: None if batch.actions else receive(batch)
+    assert [run.until(17).task(name).stage for name in "xy"] == ["stranded", "acting"]
+    run.world.fleet.receive = receive
+    assert run.until(40).task("y").phase is Phase.DONE

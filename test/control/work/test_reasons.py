@@ -2,8 +2,9 @@ import pytest
 from jobs import carry, go
 from runs import LINE, Run, event, lane_map, scenario
 
-from agv_coord.control.tasks import Phase
+from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.protocol.vehicles import Cargo
 
 
 @pytest.mark.parametrize("vehicle", ["1", ""])
@@ -54,3 +55,17 @@ def test_a_task_that_only_a_busy_vehicle_can_reach_is_queued():
     tasks = [go("one", "B", dwell=100.0), go("two", "B", at=20.0)]
     run = Run(scenario(floor, "A", "P", vehicles=specs, tasks=tasks)).until(30)
     assert {state.phase for state in run.states if state.task.id == "two"} == {Phase.QUEUED}
+
+
+def test_a_task_that_only_a_held_vehicle_has_the_capacity_for_says_so():
+    stops = tuple(map(Stop, "BBCC", [1.0] * 4, ["pick", "pick", "drop", "drop"]))
+    specs = VehicleSpec("1", capacity=1), VehicleSpec("2", capacity=2)
+    tasks, events = [(1.0, Task("t", stops))], (event(0, "hold", "2"),)
+    run = Run(scenario(LINE, "A", "C", vehicles=specs, tasks=tasks, events=events), None)
+    assert run.until(10).task("t").reason == "waits: vehicle 2 is held by an operator"
+
+
+def test_a_task_that_waits_for_a_load_of_no_task_to_be_taken_off_says_so():
+    run = Run(scenario(LINE, "A", tasks=[carry("t", "B", "C", at=2.0)]), None)
+    run.world.fleet.cargo[0] = Cargo.LOADED
+    assert "vehicle 1 has a load aboard that belongs to no" in run.until(10).task("t").reason
