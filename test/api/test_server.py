@@ -27,11 +27,12 @@ def test_a_client_that_stops_in_mid_request_is_dropped(desk, monkeypatch):
 
 
 def test_a_client_that_reads_nothing_delays_nobody_and_is_dropped(desk, monkeypatch):
-    desk.picture.note_devices([{"name": "x" * 2**23}])  # frames that fill any buffer
     monkeypatch.setattr(limits, "IDLE_TIME", 2.0)
     with connect(desk) as client:
-        client.sendall(b"GET /api/v1/live HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        client.sendall(b"GET /api/v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert client.recv(100).startswith(b"HTTP/1.1 200")
+        with desk.picture.lock:  # an event that fills any buffer
+            desk.picture.changes.note("vehicle", {"id": "1", "reason": "x" * 2**23})
         assert desk.http.post("/api/v1/tasks", json={"stops": ["A"]}).status_code == 201
         assert desk.api.streams.open == 1
         monkeypatch.setattr(limits, "SEND_TIME", 0.1)
