@@ -112,21 +112,21 @@ class Restrictions:
     def clear(self, name: str) -> None:
         self._set(Restriction(Kind.OBSTACLE, (name,)))
 
+    def zone(self, name: str) -> Restriction:
+        free = Restriction(Kind.ZONE, (name,))
+        return self._all.get(free.key, free)
+
     def close_zone(self, name: str, closed: bool, now: float) -> None:
-        self._set(replace(self._zone(name), closed=closed), now)
+        self._set(replace(self.zone(name), closed=closed), now)
 
     def slow_zone(self, name: str, speed: float | None, now: float) -> None:
-        self._set(replace(self._zone(name), speed=speed), now)
+        self._set(replace(self.zone(name), speed=speed), now)
 
     def set_failed_gates(self, gates: frozenset[int]) -> None:
         if gates != self._supervisor.failed_gates:
             self._supervisor.failed_gates = gates
             self._supervisor.bars.set(FAILED_GATES, self._floor.moves_through(gates))
             self._close_lanes()
-
-    def _zone(self, name: str) -> Restriction:
-        free = Restriction(Kind.ZONE, (name,))
-        return self._all.get(free.key, free)
 
     def _set(self, new: Restriction, now: float = -math.inf) -> None:
         """An order for a place that the map no longer has can still be lifted."""

@@ -34,6 +34,16 @@ def _obstacle(controller: "Controller", name: str, now: float) -> object:
 OBSTACLE = Subject("obstacle", "name", _obstacle, {a.name: Fact(a.kind) for a in _CIRCLE})
 
 
+def _zone(controller: "Controller", name: str, now: float) -> object:
+    order = controller.restrictions.zone(name)
+    return SimpleNamespace(closed=order.closed, speed=order.speed or 0.0)
+
+
+ZONE = Subject(
+    "zone", "zone", _zone, {"closed": Fact(schema.FLAG), "speed": Fact(schema.number(), 0.001)}
+)
+
+
 def _set_lane(controller: "Controller", now: float, start: str, end: str, closed: bool) -> Answer:
     controller.set_lane(start, end, closed)
     message = f"lane {start}-{end} is {'closed' if closed else 'open'}"
@@ -87,8 +97,16 @@ COMMANDS = {
         (_ZONE,),
     ),
     "open-zone": Command(
-        "let vehicles back into a zone", partial(_close_zone, closed=False), (_ZONE,)
+        "let vehicles back into a zone",
+        partial(_close_zone, closed=False),
+        (_ZONE,),
+        subject=ZONE,
+        assumes=("closed", "speed"),
     ),
-    "slow-zone": Command("limit the speed in a zone", _slow_zone, (_ZONE, _SPEED)),
-    "unslow-zone": Command("lift a zone's speed limit", _slow_zone, (_ZONE,)),
+    "slow-zone": Command(
+        "limit the speed in a zone", _slow_zone, (_ZONE, _SPEED), subject=ZONE, assumes=("speed",)
+    ),
+    "unslow-zone": Command(
+        "lift a zone's speed limit", _slow_zone, (_ZONE,), subject=ZONE, assumes=("speed",)
+    ),
 }

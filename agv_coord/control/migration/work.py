@@ -77,15 +77,23 @@ def _stage(state: TaskState, duty: dict[str, Any], unloads: bool) -> Stage:
 
 
 def _loads(state: TaskState, lane_map: LaneMap) -> Iterator[tuple[str, Load]]:
-    """Those of the picks that no drop has followed. With none, a pick has failed with its load."""
+    """Those of the picks that no drop has followed."""
     task, picks = state.task, list[int]()
     for number, stop in enumerate(task.stops[: state.stops_done], 1):
         picks = [*picks, number] if stop.lifts > 0 else picks[-stop.lifts :]
     # Any drop made it empty, even with a second load aboard. Otherwise a pick was skipped.
     dropped = [stop.lifts for stop in task.stops[: state.stops_done] if stop.lifts][-1:] == [-1]
-    for number in (picks or [state.stops_done + 1]) if state.loaded else picks * dropped:
+    for number in (picks or [_last_pick(state)]) if state.loaded else picks * dropped:
         origin = _vertex(task.stops[number - 1], lane_map)
         yield load_key(task.id, number), Load(task.id, origin, state.vehicle)
+
+
+def _last_pick(state: TaskState) -> int:
+    """Either the next stop's has failed with its load, or a drop was skipped with one aboard."""
+    stops, done = state.task.stops, state.stops_done
+    made = [number for number, stop in enumerate(stops[:done], 1) if stop.lifts > 0]
+    failed = stops[done].lifts > 0 and state.needs_operator
+    return made[-1] if made and not failed else done + 1
 
 
 def _vertex(stop: Stop, lane_map: LaneMap) -> str:

@@ -7,6 +7,7 @@ from agv_coord.control.commands.giving import give
 from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import WAIT, Stop, Task
 from agv_coord.errors import RequestError, StateChanged
+from agv_coord.lanes.graph import Zone
 
 
 def order(run, name, /, **arguments):
@@ -72,9 +73,20 @@ def test_every_fact_that_a_command_assumes_is_one_that_its_subject_has():
     shelved = replace(LINE, vertices=tuple(replace(v, room=1) for v in LINE.vertices))
     run = Run(scenario(shelved, "A B")).until(1)
     order(run, "obstacle", name="spill", x=15, y=0)
-    ids = {"task": "1.1", "vehicle": "1", "place": "C", "obstacle": "spill"}
+    ids = {"zone": "hall", "task": "1.1", "vehicle": "1", "place": "C", "obstacle": "spill"}
     for command in COMMANDS.values():
         if subject := command.subject:
             record = subject.find(run.controller, ids[subject.name], 1)
             assert set(command.assumes) <= subject.facts.keys() <= set(dir(record))
             assert subject.argument in command.body["required"]
+
+
+@pytest.mark.parametrize(
+    ("name", "more"), [("unslow-zone", {}), ("slow-zone", {"speed": 1.0}), ("open-zone", {})]
+)
+def test_a_limit_that_somebody_has_just_lowered_is_not_overruled(name, more):
+    run = Run(scenario(replace(LINE, zones=(Zone("hall", ((6, -2), (14, -2), (10, 2))),)), "A"))
+    order(run, "slow-zone", zone="hall", speed=0.2, assume={"closed": False, "speed": 0})
+    with pytest.raises(StateChanged, match="zone hall has changed: `speed` is 0.20, not 0.80"):
+        order(run, name, zone="hall", **more, assume={"speed": 0.8})
+    assert run.controller.restrictions.zone("hall").speed == 0.2

@@ -58,3 +58,10 @@ def test_a_redirect_holds():
         "A",
         "C",
     )
+
+
+@pytest.mark.parametrize(("state", "key", "origin"), [({}, "t\n1", "A"), (HELD, "t\n3", "B")])
+def test_a_load_that_stayed_aboard_at_a_skipped_drop_is_not_the_next_picks(state, key, origin):
+    task = TASK | {"stops": [STOPS[n] for n in (0, 2, 1, 3)]}
+    found = rows(state | {"task": task, "stops_done": 2}, {})
+    assert {k: row[1] for (kind, k), row in found.items() if kind == "loads"} == {key: origin}

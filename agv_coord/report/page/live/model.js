@@ -69,6 +69,7 @@ class LiveRun {
   subject(kind, id) {
     if (kind === "task") return this.tasks.get(id);
     if (kind === "obstacle") return this.obstacles().find(({ name }) => name === id);
+    if (kind === "zone") return this.zones().find(({ name }) => name === id);
     if (kind === "place") return this.frame.stock.find(({ place }) => place === id);
     return this.status(this.numbers.get(id));
   }
