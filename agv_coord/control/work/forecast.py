@@ -97,18 +97,15 @@ class Forecast:
         _add_up(known, queues, calls, first, *times, waits, self._worst_stops)
         return waits
 
-    def busy_places(self, records: Sequence[Record]) -> list[str]:
-        """For the tasks of the last call of `waits`: where each would wait most.
+    def busy_place(self, task: Record, column: int) -> str:
+        """Where a task of the last call of `waits` would wait most.
 
         Loads that pile up between two berths which are as busy as each other do so at the first.
         """
-        places = []
-        for each, worst in zip(records, self._worst_stops.tolist(), strict=True):
-            stops = each.task.stops[:2]
-            work = [max((self._demand[b] for b in self._berths(s)), default=0) for s in stops]
-            piled = work[0] > max(_PILE * stops[0].dwell, _AS_BUSY * work[-1])
-            places.append(stops[0 if piled else worst].vertex)
-        return places
+        stops = task.task.stops[:2]
+        work = [max((self._demand[b] for b in self._berths(s)), default=0) for s in stops]
+        piled = work[0] > max(_PILE * stops[0].dwell, _AS_BUSY * work[-1])
+        return stops[0 if piled else self._worst_stops[column]].vertex
 
     def add(self, matched: Record, arrival: float) -> None:
         """A task has found a vehicle in this round, which `waits` was asked about."""

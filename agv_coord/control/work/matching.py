@@ -113,8 +113,8 @@ class Matcher:
             waits = forecast.waits(records, times, rows)
             if (booked := np.isinf(waits)).any():
                 self.deferred = True
-                places = forecast.busy_places(records)
-                self._keep_back({offers[i].vehicle: booked[i] for i in sorted(free)}, places)
+                tasks = {offers[i].vehicle: booked[i] for i in sorted(free)}
+                self._keep_back(tasks, records, forecast)
             found = _solve(times + waits - bonus)
             before = len(pairs)
             for i, j in sorted(found, key=times.__getitem__):
@@ -128,11 +128,14 @@ class Matcher:
                 break
         return sorted(pairs)
 
-    def _keep_back(self, booked: dict[int, np.ndarray], places: list[str]) -> None:
-        left = np.ones(len(places), bool)
+    def _keep_back(
+        self, booked: dict[int, np.ndarray], records: list[Record], forecast: Forecast
+    ) -> None:
+        left = np.ones(len(records), bool)
         for v, tasks in booked.items():
             if v not in self.kept_back and (found := np.flatnonzero(tasks & left)).size:
-                self.kept_back[v], left[found[0]] = places[found[0]], False
+                j = int(found[0])
+                self.kept_back[v], left[j] = forecast.busy_place(records[j], j), False
 
     def _may_charge(self, offer: Offer, need: float, task: Task) -> bool:
         lasts = self._energy.lasts_with_charges
@@ -168,7 +171,8 @@ class Matcher:
     ) -> None:
         rows, after = {offer.vehicle: i for i, offer in enumerate(offers)}, {}
         for j, record in enumerate(records):
-            times[[rows[v] for v in self.barred.get(record.task.id, ()) if v in rows], j] = math.inf
+            if barred := self.barred.get(record.task.id):
+                times[[rows[v] for v in barred if v in rows], j] = math.inf
         for row, offer in zip(times, offers, strict=True):
             if offer.driving_left == math.inf:
                 continue
