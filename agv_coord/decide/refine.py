@@ -10,7 +10,7 @@ import numpy as np
 
 from agv_coord.decide.groups import Groups, disband, gather, new_groups
 from agv_coord.decide.settings import Settings
-from agv_coord.kernels import below, inner, kernel, shuffle, uniform
+from agv_coord.kernels import below, kernel, pasted, shuffle, uniform
 from agv_coord.plan.change import begin, undo
 from agv_coord.plan.replan import WORK_FIRST, replan_further
 from agv_coord.plan.state import EPS, State, delay_of, move_time, step_of
@@ -56,7 +56,7 @@ def _rounds(s: State, groups: Groups, rounds: int, most_work: int, courtesy: flo
     return True
 
 
-@inner
+@pasted
 def _try_courtesy(s: State, members: np.ndarray, seed: np.ndarray) -> float:
     """Let the second member go first but late, so that the first can reach a nearer side lane.
 

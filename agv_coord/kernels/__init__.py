@@ -37,6 +37,15 @@ def subroutine(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
+def pasted(function: Function) -> Function:
+    """For a thin function between a kernel and a large `subroutine`, with one caller.
+
+    Numba optimises all that a function calls once more for each function above it. One that is
+    pasted into its caller before compiling does not count.
+    """
+    return _compile(function, no_cpython_wrapper=True, inline="always")
+
+
 def _compile(function: Function, **options: object) -> Function:
     dispatcher = cast(Any, numba.njit)(**_OPTIONS, **options)(function)
     resolve = dispatcher.get_call_template

@@ -75,7 +75,7 @@ def keep_compiled(dispatcher: Any) -> Any:
 
     def compile_once(signature: Any) -> Any:
         name = _name(dispatcher)
-        with _progress.loading(), ExitStack() as stack:
+        with _progress.loading(), _light_optimisation(), ExitStack() as stack:
             # With no folder to write to, the kernel is compiled each time.
             with suppress(OSError, RuntimeError):
                 folder = cache_folder()
@@ -87,6 +87,18 @@ def keep_compiled(dispatcher: Any) -> Any:
 
     dispatcher.compile = compile_once
     return dispatcher
+
+
+@contextmanager
+def _light_optimisation() -> Iterator[None]:
+    """Kernels branch and chase indices. They gain nothing from what takes LLVM longest."""
+    config: Any = numba.config
+    usual = config.OPT, config.LOOP_VECTORIZE
+    config.OPT, config.LOOP_VECTORIZE = type(config.OPT)(min(config.OPT, 1)), False
+    try:
+        yield
+    finally:
+        config.OPT, config.LOOP_VECTORIZE = usual
 
 
 def is_missing(dispatcher: Any) -> bool:

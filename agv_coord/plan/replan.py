@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from agv_coord.kernels import inner, kernel, subroutine
+from agv_coord.kernels import inner, kernel, pasted, subroutine
 from agv_coord.lanes.routes import time_to_go
 from agv_coord.plan.change import allow_pushing, begin, touch, undo, unplan
 from agv_coord.plan.search import NO_WAY, search
@@ -61,7 +61,7 @@ def replan_further(s: State, group: np.ndarray, mode: int) -> float:
     return math.inf
 
 
-@inner
+@pasted
 def _settle_all(s: State, group: np.ndarray, to_rest: bool) -> bool:
     changed, counters = s.scratch.changed, s.table.counters[0]
     for v in group:
@@ -114,7 +114,7 @@ def _settle(s: State, first: int, to_rest: bool) -> bool:
     return True
 
 
-@subroutine
+@pasted
 def _plan(s: State, v: int, to_rest: bool) -> int:
     """Complete one plan, and unplan the rest of each vehicle that it drives through."""
     plan, counters = s.plans[v], s.table.counters[0]
