@@ -29,8 +29,10 @@ class Load:
         self.streamed: set[str] = set()
 
     def ask(self, path: str, body: object = None) -> tuple[int, Any]:
-        if not hasattr(self._local, "connection"):
+        # The server closes a connection that has been idle for 5 s.
+        if time.monotonic() > getattr(self._local, "expires", 0.0):
             self._local.connection = self._connect()
+        self._local.expires = time.monotonic() + 2.0
         response = self._request(self._local.connection, path, body)
         return response.status, json.load(response)
 
