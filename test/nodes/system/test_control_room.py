@@ -204,8 +204,8 @@ def test_both_orders_of_a_vehicle_show_and_the_focus_stays_on_its_button(room, p
     button(page, "#vehicle-commands", "Hold").focus()
     page.keyboard.press("Enter")
     shows(page, "#detail", "held and out of service")
-    assert page.evaluate("document.activeElement.textContent") == "Release"
-    for label in ("Release", "Back in service"):
+    assert page.evaluate("document.activeElement.textContent") == "End hold"
+    for label in ("End hold", "Back in service"):
         button(page, "#vehicle-commands", label).click()
     room.until_vehicle("parker", service="")
 

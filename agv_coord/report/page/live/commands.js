@@ -71,7 +71,7 @@ const COMMANDS = {
   },
 
   hold: { label: "Hold", pair: "hold", stops: true },
-  unhold: { label: "Release", pair: "hold" },
+  unhold: { label: "End hold", pair: "hold" },
   "out-of-service": { label: "Out of service", pair: "service" },
   "in-service": { label: "Back in service", pair: "service" },
   confirm: {
