@@ -66,7 +66,7 @@ class Stretch(NamedTuple):
 
     def moves_away(self, others: Sequence[Area]) -> bool:
         area, poses = self.area(), poses_along(self.origin[:3], self.points)
-        return all(area.moves_away(poses, other) for other in others)
+        return len(self.points) > 0 and all(area.moves_away(poses, other) for other in others)
 
     def ways(self, moves: np.ndarray, within: float) -> Iterator[tuple[int, int, bool]]:
         """For each point, by where it lies among some moves: its waypoint, gate, and if it is lost.

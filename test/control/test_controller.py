@@ -184,6 +184,7 @@ class Shift(RuleBasedStateMachine):
             dir="/dev/shm" if os.path.isdir("/dev/shm") else None
         )
         self.journal, self.finishes, self.site, self.edits = None, finishes, SITES[site], set()
+        self.had_spur = False
         self.tasks, self.made, self.names = {}, Counter(), count()
         self.closed, self.silent, self.stalled = set(), set(), set()
         run.world._stops._finished = self.check_stop
@@ -292,6 +293,7 @@ class Shift(RuleBasedStateMachine):
     @rule(edit=EDITS, then=st.sampled_from([0, 1, 3]))
     def edit_the_files(self, edit, then):
         self.edits ^= {edit}
+        self.had_spur |= edit == "spur"
         self.reload(then)
 
     def reload(self, then):
@@ -328,8 +330,11 @@ class Shift(RuleBasedStateMachine):
         run.jumps[:], run.coming, world.silent[:] = 0, {}, False
         for machine in world.devices.machines.values():
             machine.fault = False
-        if "unlist" in self.edits:
-            self.edits.remove("unlist")
+        # A vehicle that stood on the spur when that was taken out is rightly off the lanes.
+        if (
+            whole := self.edits - {"unlist"} | ({"spur"} if self.had_spur else set())
+        ) != self.edits:
+            self.edits = whole
             self.reload(0)
         for v in self.stalled:
             world.fleet.stall(v, False)

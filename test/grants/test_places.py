@@ -27,3 +27,8 @@ def test_a_drive_stays_clear_or_only_moves_away_from_one_that_stands(other, way,
     if moving:
         desk.ledger.recall(1)
     assert desk.drive(0, *way) == (None if allowed else (TAKEN, 1))
+
+
+def test_one_that_is_too_close_and_has_nothing_left_to_drive_is_not_moving_away():
+    places = Desk(LINE, SPECS, (0, 0), (-1.1, 0)).ledger.places
+    assert places.in_the_way(places.drive(0)) == 1
