@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 from agv_coord.errors import CoordError, InputError
 from agv_coord.sim.engine import warm_up
+from agv_coord.warm_up.background import usable_cores
 
 Job = TypeVar("Job", bound=Hashable)
 Result = TypeVar("Result")
@@ -90,7 +91,7 @@ class Runner:
         """`progress` hears what the trials give to `tell_progress`."""
         if processes is not None and processes < 1:
             raise InputError(f"--jobs must be 1 or more, not {processes}")
-        self._processes, self._log, self._progress = processes or _cores(), log, progress
+        self._processes, self._log, self._progress = processes or usable_cores(), log, progress
         self._pool: ProcessPoolExecutor | None = None
         self._told = 0.0
 
@@ -165,10 +166,6 @@ class Runner:
         return ProcessPoolExecutor(
             self._processes, context, _become_worker, (far_end, self._amount)
         )
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _perform_here(

@@ -23,10 +23,14 @@ from agv_coord.plan.replan import replan
 from agv_coord.warm_up.rehearsal import small_schedule, warm_up_grants
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @cache
 def share_compiling(*, optimiser: bool) -> None:
     """Costs nothing once the search is in the cache."""
-    if len(os.sched_getaffinity(0)) > 1 and is_missing(replan):
+    if usable_cores() > 1 and is_missing(replan):
         helper = subprocess.Popen(
             [sys.executable, "-c", f"from {__name__} import _compile; _compile({optimiser})"],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
