@@ -12,7 +12,7 @@ _STATUS_EVERY = 5  # reports; also how many in a row carry a STATUS that has cha
 _NO_POINTS = np.zeros(0, POINT)
 
 
-class State(NamedTuple):
+class DriveState(NamedTuple):
     """What the drive tells its firmware: these fields of its REPORT."""
 
     epoch: int
@@ -47,7 +47,7 @@ class Firmware:
         self._action: Action | None = None  # the last that it was told to begin, until its end
         self._status, self._changed = b"", 0  # its STATUS, and the counter when that was new
 
-    def report(self, state: State, noise: tuple[float, float]) -> list[Frame]:
+    def report(self, state: DriveState, noise: tuple[float, float]) -> list[Frame]:
         """The next report's frames."""
         self.counter += 1
         limit, fault = frames.MAX_COORDINATE, state.fault
@@ -77,7 +77,7 @@ class Firmware:
         age = self.counter - self._changed
         return sent if age < _STATUS_EVERY or age % _STATUS_EVERY == 0 else sent[1:]
 
-    def hear(self, kind: int, data: bytes, state: State) -> Authority | None:
+    def hear(self, kind: int, data: bytes, state: DriveState) -> Authority | None:
         """Take a frame. Returns the authority that it completes."""
         if len(data) != 8:
             return None
@@ -91,7 +91,7 @@ class Firmware:
             return self._open_action(state) if self._request else None
         return self._open_grant(state) if self._grant else None
 
-    def _open_grant(self, state: State) -> Authority | None:
+    def _open_grant(self, state: DriveState) -> Authority | None:
         grant = frames.unpack_grant(self._grant)
         step = difference(grant.epoch, self._epoch, EPOCHS) if self._epoch else grant.epoch
         if not grant.epoch or step < 0:
@@ -115,7 +115,7 @@ class Firmware:
         named = self._action if self._action and self._action.number == state.action else None
         return self._authority(opened.first, padded(rows, POINT), named if running else None)
 
-    def _open_action(self, state: State) -> Authority | None:
+    def _open_action(self, state: DriveState) -> Authority | None:
         epoch, reached = frames.wire_epoch(state.epoch), state.reached % NUMBERS
         place = action_frames.Place(self._address, self.boot % frames.BOOTS, epoch, reached)
         if ended := action_frames.open_end(self._request, place):

@@ -12,7 +12,7 @@ from agv_coord.links.can.frames import FROM_VEHICLE, MAX_ADDRESS, REPORT_PERIOD,
 from agv_coord.links.can.port import open_port
 from agv_coord.links.can.stations import Station
 from agv_coord.protocol.vehicles import Authorities
-from agv_coord.sim.can_firmware import Firmware, State
+from agv_coord.sim.can_firmware import DriveState, Firmware
 from agv_coord.sim.scenario import Radio
 from agv_coord.sim.vehicles import SimFleet
 
@@ -67,7 +67,7 @@ class CanVehicles:
         for port in self._ports.values():
             port.close()
 
-    def _states(self) -> list[State]:
+    def _states(self) -> list[DriveState]:
         """The fleet's rows of REPORT. A vehicle that has rebooted gets new firmware."""
         reports = self._fleet.reports()
         boots = reports["boot"].tolist()
@@ -75,9 +75,9 @@ class CanVehicles:
             vehicle = station.vehicle
             if vehicle not in self._firmware or self._firmware[vehicle].boot != boots[vehicle]:
                 self._firmware[vehicle] = Firmware(vehicle, station.address, boots[vehicle])
-        return [State._make(row) for row in reports[list(State._fields)].tolist()]
+        return [DriveState._make(row) for row in reports[list(DriveState._fields)].tolist()]
 
-    def _obey(self, states: list[State], mute: list[bool], now: float) -> bool:
+    def _obey(self, states: list[DriveState], mute: list[bool], now: float) -> bool:
         authorities = []
         for bus, port in self._ports.items():
             incoming = [f for f in port.read(now) if f[0] & ~MAX_ADDRESS not in FROM_VEHICLE]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from agv_coord.links.vda5050.ids import readable
 from agv_coord.links.vda5050.outbox import REPEAT, Outbox
 from agv_coord.links.vda5050.payload import Message
-from agv_coord.links.vda5050.state import State
+from agv_coord.links.vda5050.state import StateMessage
 
 
 class Patience(NamedTuple):
@@ -28,7 +28,7 @@ class Delivery:
         self._tries = 0  # that were followed by a state which did not show it
         self._reason = ""
 
-    def read(self, state: State, now: float) -> None:
+    def read(self, state: StateMessage, now: float) -> None:
         """Take in a state that does not show the message."""
         self._tries += self._heard_at <= self._posted_at < now
         self._heard_at = now

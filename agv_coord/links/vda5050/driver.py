@@ -18,7 +18,7 @@ from agv_coord.links.vda5050.order import Order
 from agv_coord.links.vda5050.order_message import Unfit, order_message
 from agv_coord.links.vda5050.outbox import Outbox, is_working
 from agv_coord.links.vda5050.route import Node, Router, believed_within
-from agv_coord.links.vda5050.state import Position, State
+from agv_coord.links.vda5050.state import Position, StateMessage
 from agv_coord.protocol.vehicles import POINT
 
 _REPLAN = 1.0  # s between updates that only change the horizon
@@ -50,7 +50,7 @@ class Driver:
         pending = bool(self.order and self.order.pending and not self.resting)
         return pending or bool(self._trial) or self._outbox.asked("initPosition") > 0
 
-    def read(self, state: State, now: float) -> bool:
+    def read(self, state: StateMessage, now: float) -> bool:
         """Take in a state. False if the vehicle does not hold the order that it should."""
         # Instant actions travel behind orders, so an answer to one shows that no order is to come.
         if any(self._outbox.answer(action, state) for action in ("cancelOrder", "stateRequest")):
@@ -80,7 +80,7 @@ class Driver:
         self.resting = self._unwilling
         return self.order is not None
 
-    def try_again(self, state: State, position: Position, mark: str, now: float) -> None:
+    def try_again(self, state: StateMessage, position: Position, mark: str, now: float) -> None:
         """A vehicle that has refused counts as working again only once it takes an order."""
         if not self.resting or now < self._rest_until or not state.idle or is_working(state):
             return
@@ -107,7 +107,7 @@ class Driver:
         self._outbox.forget("initPosition")
         self.order = self._delivery = None
 
-    def advance(self, course: Course, state: State, position: Position, now: float) -> None:
+    def advance(self, course: Course, state: StateMessage, position: Position, now: float) -> None:
         """Free only what both the vehicle's nodes and its position say that it has passed."""
         order = self.order
         if order is None:
@@ -122,7 +122,13 @@ class Driver:
             self.order, self._rest = None, _FIRST_REST
 
     def send(
-        self, course: Course, state: State, position: Position, mark: str, foresee: bool, now: float
+        self,
+        course: Course,
+        state: StateMessage,
+        position: Position,
+        mark: str,
+        foresee: bool,
+        now: float,
     ) -> None:
         """Send what is due. `mark` ends the name of a new order."""
         if self.resting or not self._outbox.may_order(now):
@@ -151,7 +157,7 @@ class Driver:
             self._delivery.post(now)
 
     def _begin(
-        self, course: Course, state: State, position: Position, mark: str, now: float
+        self, course: Course, state: StateMessage, position: Position, mark: str, now: float
     ) -> Order | None:
         if not len(course.points) or not state.idle or is_working(state):
             return None
@@ -165,7 +171,7 @@ class Driver:
         self._serial = next_serial(self._serial)
         return f"agv_coord.{self._serial}{mark}"
 
-    def _read_trial(self, trial: Delivery, state: State, now: float) -> None:
+    def _read_trial(self, trial: Delivery, state: StateMessage, now: float) -> None:
         taken = state.order[0] == trial.order
         if not taken:
             trial.read(state, now)
@@ -180,7 +186,7 @@ class Driver:
             self.refusal, self.resting = f"{what} ({reason})", True
             self._rest_until, self._rest = now + self._rest, min(2 * self._rest, _LONGEST_REST)
 
-    def _arrive(self, course: Course, node: int, state: State, position: Position) -> None:
+    def _arrive(self, course: Course, node: int, state: StateMessage, position: Position) -> None:
         spec = self._dialect.entry.spec
         off = float(np.hypot(*(course.line()[1 : node - course.reached + 1] - position.at).T).max())
         if off <= (spec.tolerance if state.driving else believed_within(spec)):
@@ -190,7 +196,9 @@ class Driver:
             advice = "it needs a larger `tolerance`, or to obey allowedDeviationXY"
             self.shortfall = f"stands {off:.1f} m from a node that it reports as reached: {advice}"
 
-    def _change_map(self, course: Course, state: State, position: Position, now: float) -> None:
+    def _change_map(
+        self, course: Course, state: StateMessage, position: Position, now: float
+    ) -> None:
         """A ride is granted once the lift has arrived. The vehicle is told where it now is."""
         cabin = course.points[0]
         if self._outbox.asked("initPosition") > 2 and (

@@ -10,7 +10,7 @@ from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.order_message import Unfit, order_message
 from agv_coord.links.vda5050.payload import Message
 from agv_coord.links.vda5050.route import Node, Router, believed_within, beyond
-from agv_coord.links.vda5050.state import State
+from agv_coord.links.vda5050.state import StateMessage
 
 _HORIZON = 50  # nodes at most, since every update repeats them
 
@@ -68,7 +68,7 @@ class Order:
         self.update += 1
         return message
 
-    def read(self, state: State) -> bool:
+    def read(self, state: StateMessage) -> bool:
         """Take in a state. False if the vehicle no longer holds the base that it accepted."""
         if state.order == (self.name, self.update):
             self.accepted, self._accepted_end = self.update, self._end
@@ -82,7 +82,7 @@ class Order:
             self._base = {i: node for i, node in self._base.items() if i >= passed}
         return 2 * self._accepted_end in state.nodes_left or passed == self._accepted_end
 
-    def progress(self, state: State) -> tuple[int, int]:
+    def progress(self, state: StateMessage) -> tuple[int, int]:
         """The point of the last node that it has passed, and the furthest that it may be past."""
         index = self._passed(state) if self.accepted >= 0 else None
         if index is None:
@@ -90,7 +90,7 @@ class Order:
         node, following = self._base[index], self._base.get(index + 1)
         return node.number, following.number - 1 if following else node.number
 
-    def is_overrun(self, state: State, at: Point) -> bool:
+    def is_overrun(self, state: StateMessage, at: Point) -> bool:
         """Whether the vehicle has driven on into its horizon."""
         if not self._horizon or state.order[0] != self.name:
             return False
@@ -112,7 +112,7 @@ class Order:
     def _id(self, node: Node) -> str:
         return self._dialect.place_id(node.name)
 
-    def _passed(self, state: State) -> int | None:
+    def _passed(self, state: StateMessage) -> int | None:
         name, sequence = state.last_node
         node = self._base.get(sequence // 2)
         # Until it has passed the first node, a vehicle still shows the last one of its old order.

@@ -10,7 +10,7 @@ from typing import Any
 from agv_coord.links.course import next_serial
 from agv_coord.links.vda5050.dialect import Dialect
 from agv_coord.links.vda5050.payload import Message, encode
-from agv_coord.links.vda5050.state import State
+from agv_coord.links.vda5050.state import StateMessage
 
 REPEAT = 0.8  # s to wait for an answer, since these topics are best effort
 _SLACK = 1.1  # times the least interval between orders, since their travel times differ
@@ -20,18 +20,18 @@ _ACTION_ID = re.compile(r"agv_coord\.(\d{1,20})\.(\w+)")
 _QUESTIONS = ("stateRequest", "factsheetRequest", "clearInstantActions")
 
 
-def last_asked(state: State, *actions: str) -> str:
+def last_asked(state: StateMessage, *actions: str) -> str:
     """Which of these a state shows as the last to have come from this bridge or an earlier one."""
     found = filter(None, map(_ACTION_ID.fullmatch, state.actions))
     return max(((int(m[1]), m[2]) for m in found if m[2] in actions), default=(0, ""))[1]
 
 
-def shows_a_bridge(state: State) -> bool:
+def shows_a_bridge(state: StateMessage) -> bool:
     """Whether the vehicle has had an order or an action from this bridge or an earlier one."""
     return any(name.startswith("agv_coord.") for name in (state.order[0], *state.actions))
 
 
-def is_working(state: State) -> bool:
+def is_working(state: StateMessage) -> bool:
     """Whether an action other than our instant ones is unfinished, which bars a new order."""
     return any(state.running(name) and not _ACTION_ID.fullmatch(name) for name in state.actions)
 
@@ -80,7 +80,7 @@ class Outbox:
         fields = self._dialect.action(action, name, blocking, parameters)
         self.post("instantActions", self._dialect.instant(fields))
 
-    def ask(self, action: str, state: State, now: float, /, **parameters: Any) -> None:
+    def ask(self, action: str, state: StateMessage, now: float, /, **parameters: Any) -> None:
         """Send an instant action, unless it has just been sent or is under way."""
         request = self._requests.setdefault(action, _Request())
         if now < request.due or any(map(state.running, request.ids)):
@@ -93,7 +93,7 @@ class Outbox:
         """How often, since it was last forgotten."""
         return self._requests[action].count if action in self._requests else 0
 
-    def answer(self, action: str, state: State) -> str:
+    def answer(self, action: str, state: StateMessage) -> str:
         """The id of an action that was sent since it was last forgotten, and has ended."""
         ids = self._requests[action].ids if action in self._requests else deque()
         return next(filter(state.answered, reversed(ids)), "")

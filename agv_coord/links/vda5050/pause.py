@@ -1,7 +1,7 @@
 """Hold as startPause and stopPause. A pause made at the vehicle is left to whoever made it."""
 
 from agv_coord.links.vda5050.outbox import Outbox, last_asked
-from agv_coord.links.vda5050.state import State
+from agv_coord.links.vda5050.state import StateMessage
 
 
 class Pause:
@@ -13,7 +13,7 @@ class Pause:
         self._inherited = True  # paused ever since it was first seen, perhaps by an earlier bridge
         self._seen = False  # a state has come since the hold began
 
-    def read(self, state: State) -> None:
+    def read(self, state: StateMessage) -> None:
         self._seen = bool(self.hold)
         self._inherited &= state.paused is not False
         if self._inherited and last_asked(state, "startPause", "stopPause") == "startPause":
@@ -23,7 +23,7 @@ class Pause:
             self.ours = self._inherited = False
             self._outbox.forget("stopPause")
 
-    def act(self, state: State, moving: bool, now: float) -> None:
+    def act(self, state: StateMessage, moving: bool, now: float) -> None:
         self._seen &= bool(self.hold)
         if self.hold:
             self._outbox.forget("stopPause")
@@ -37,7 +37,7 @@ class Pause:
             self._outbox.forget("startPause")
             self._outbox.ask("stopPause", state, now)
 
-    def is_pending(self, state: State) -> bool:
+    def is_pending(self, state: StateMessage) -> bool:
         """Whether the vehicle has yet to show what it was last asked."""
         if self.hold:
             return not (self._took if state.paused is None else state.paused)

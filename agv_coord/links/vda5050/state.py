@@ -44,7 +44,7 @@ class Error:
 
 
 @dataclass(frozen=True)
-class State:
+class StateMessage:
     order: tuple[str, int]  # orderId and orderUpdateId
     last_node: tuple[str, int]  # its id and sequenceId
     nodes_left: dict[int, bool]  # whether each is released, by sequenceId
@@ -139,14 +139,14 @@ def _time(message: Message) -> float:
     return time.timestamp() if time.microsecond else 0.0  # some clocks count whole seconds
 
 
-def read_state(message: Message) -> State:
+def read_state(message: Message) -> StateMessage:
     safety = get(message, "safetyState", dict)
     actions = objects(message, "actionStates") + objects(message, "instantActionStates", [])
     power, battery = _battery(message)
     stop = get(safety, spelt(safety, "eStop", "activeEmergencyStop"), str)
     passing = stop == "AUTOACK"  # a bumper or a protective field, which clears by itself
     by_id = {readable(get(action, "actionId", str)): action for action in actions}
-    return State(
+    return StateMessage(
         order=(readable(get(message, "orderId", str)), get(message, "orderUpdateId", int)),
         last_node=(get(message, "lastNodeId", str), get(message, "lastNodeSequenceId", int)),
         nodes_left={

@@ -16,7 +16,7 @@ from agv_coord.links.vda5050.levels import Levels
 from agv_coord.links.vda5050.outbox import REPEAT, Outbox, is_working, shows_a_bridge
 from agv_coord.links.vda5050.pause import Pause
 from agv_coord.links.vda5050.route import Router
-from agv_coord.links.vda5050.state import Position, State
+from agv_coord.links.vda5050.state import Position, StateMessage
 from agv_coord.links.vda5050.watch import Need, Watch
 from agv_coord.links.vda5050.work import Work, is_action_order
 from agv_coord.protocol.vehicles import Authority
@@ -41,7 +41,7 @@ class Vehicle:
         self._router = Router(self._spec, lane_map, self._levels)
         self.driver = Driver(dialect, outbox, self._router, self._levels)
         self._work, self._pause, self._watch = Work(dialect, outbox), Pause(outbox), Watch()
-        self._state: State | None = None
+        self._state: StateMessage | None = None
         self._position: Position | None = None
         self._boot = self._counter = 0
         self._progress = (0, 0, 0)  # epoch, reached and received
@@ -67,7 +67,7 @@ class Vehicle:
             self._coming = authority
             self.driver.drop()
 
-    def hear_state(self, state: State, position: Position | None, now: float) -> None:
+    def hear_state(self, state: StateMessage, position: Position | None, now: float) -> None:
         self._state, self._position = state, position
         self._first_state_at = min(self._first_state_at, now)
         self._watch.hear(now, True, position is not None)
@@ -157,24 +157,24 @@ class Vehicle:
             # It would take up its order again. The other modes allow no message at all.
             self._outbox.ask("cancelOrder", state, now)
 
-    def _is_free(self, state: State) -> bool:
+    def _is_free(self, state: StateMessage) -> bool:
         """Whether no order can move it. Driven by hand it moves, and its reports carry a fault."""
         if not state.automatic:
             return not state.has_base  # version 2.0 lets it keep its order, and drive on later
         # An action may move a vehicle a little, and is not cancelled for that.
         return state.idle or is_action_order(state)
 
-    def _may_get_order(self, state: State, now: float) -> bool:
+    def _may_get_order(self, state: StateMessage, now: float) -> bool:
         """Whether an order that it has not shown may still be on its way to it."""
         return state.takes_orders and (self.driver.in_flight or self._may_inherit(state, now))
 
-    def _may_inherit(self, state: State, now: float) -> bool:
+    def _may_inherit(self, state: StateMessage, now: float) -> bool:
         """The last order of an earlier bridge has come once anything of ours is answered."""
         if self._boot or not shows_a_bridge(state) or now - self._first_state_at > _UNLISTED:
             return False
         return not any(self._outbox.answer(kind, state) for kind in ("stateRequest", "cancelOrder"))
 
-    def _is_vouched_for(self, state: State, now: float) -> bool:
+    def _is_vouched_for(self, state: StateMessage, now: float) -> bool:
         stands = self._need(state) != Need.POSITION and state.automatic and not self._lost
         heard = not self.driver.waiting and not self._coming and self._watch.vouches(now)
         return stands and heard and now - self._reported_at >= _PERIOD
@@ -201,7 +201,7 @@ class Vehicle:
         self._course = self._coming = None
         self._lost = True
 
-    def _command(self, state: State, now: float) -> None:
+    def _command(self, state: StateMessage, now: float) -> None:
         course, position, work = self._course, self._position, self._work
         if self._lost or self._coming:
             self._clear(state, now)
@@ -222,12 +222,12 @@ class Vehicle:
             node = self.driver.first(course.origin, 0, position)
             work.begin(work.due, node, state, self._router.offered(work.due.name, node.name))
 
-    def _awaits_factsheet(self, state: State, now: float) -> bool:
+    def _awaits_factsheet(self, state: StateMessage, now: float) -> bool:
         """The factsheet shapes every order, so it gets a moment to come."""
         answer = self._outbox.answer("factsheetRequest", state)
         return self.dialect.lacks_factsheet and not answer and now - self._first_state_at < _SHEET
 
-    def _clear(self, state: State, now: float) -> None:
+    def _clear(self, state: StateMessage, now: float) -> None:
         """Get rid of any order that it holds, or that is on its way."""
         if not self._is_free(state) or (self.driver.in_flight and not self._work.running):
             self._outbox.ask("cancelOrder", state, now)
@@ -242,7 +242,7 @@ class Vehicle:
             self._outbox.tell("stateRequest")
             self.dialect.guess_again()
 
-    def _enquire(self, state: State, now: float) -> None:
+    def _enquire(self, state: StateMessage, now: float) -> None:
         need, outbox = self._need(state), self._outbox
         if self._watch.should_ask(need, now):
             outbox.tell("stateRequest")
@@ -257,7 +257,7 @@ class Vehicle:
         elif self.dialect.modern and not (self._pause.ours or outbox.answer(_CLEAR, state)):
             outbox.ask(_CLEAR, state, now)
 
-    def _need(self, state: State) -> Need:
+    def _need(self, state: StateMessage) -> Need:
         held = state.paused or state.fault or self.driver.resting or is_working(state)
         if state.driving or (state.has_base and not held) or self.driver.waiting:
             return Need.POSITION

@@ -17,7 +17,7 @@ from agv_coord.links.vda5050.outbox import Outbox, is_working
 from agv_coord.links.vda5050.parameters import parameters_of
 from agv_coord.links.vda5050.payload import Message, quote
 from agv_coord.links.vda5050.route import Node
-from agv_coord.links.vda5050.state import State
+from agv_coord.links.vda5050.state import StateMessage
 from agv_coord.protocol.vehicles import Action, ActionState, Cargo
 
 _ORDER = re.compile(r"agv_coord\.(pick|drop|charge|action)\.(\d{1,10})", re.ASCII)
@@ -27,7 +27,7 @@ _STATES = {"FINISHED": ActionState.FINISHED, "FAILED": ActionState.FAILED}
 _STOP_TRIES = 3  # answered, after which a vehicle that goes on charging is sent on its way
 
 
-def is_action_order(state: State) -> bool:
+def is_action_order(state: StateMessage) -> bool:
     return bool(_ORDER.fullmatch(state.order[0])) and set(state.nodes_left) <= {0}
 
 
@@ -73,7 +73,7 @@ class Work:
     def suspect_restart(self) -> None:
         self._reconnected = True
 
-    def read(self, state: State, now: float) -> None:
+    def read(self, state: StateMessage, now: float) -> None:
         self._recover(state)
         if state.order[0] == self._order:
             self._delivery = None
@@ -90,7 +90,7 @@ class Work:
         if not state.charging:
             self._outbox.forget("stopCharging")
 
-    def begin(self, action: Action, node: Node, state: State, of_map: Message) -> None:
+    def begin(self, action: Action, node: Node, state: StateMessage, of_map: Message) -> None:
         """Begin an action where the vehicle stands. `of_map` are the map's parameters there."""
         remembers = bool(self.number)
         self.number, self._state, self.problem = action.number, ActionState.RUNNING, ""
@@ -114,7 +114,7 @@ class Work:
             except Unfit as error:
                 self._fail(str(error))
 
-    def act(self, state: State, to_drive: bool, now: float) -> bool:
+    def act(self, state: StateMessage, to_drive: bool, now: float) -> bool:
         """Send what is due. True if the vehicle is free for another order."""
         named = bool(self._wanted and self._wanted.number == self.number)
         wanted_elsewhere = to_drive or self.due is not None
@@ -134,7 +134,7 @@ class Work:
     def _order(self) -> str:
         return f"agv_coord.{self._kind}.{self.number}"
 
-    def _recover(self, state: State) -> None:
+    def _recover(self, state: StateMessage) -> None:
         """Learn of an action that an earlier bridge began."""
         if (own := _ORDER.fullmatch(state.order[0])) and int(own[2]) > self.number:
             self._kind, self.number, self._state = own[1], int(own[2]), ActionState.RUNNING
@@ -143,7 +143,7 @@ class Work:
             self._kind, self.number = "action", int(mark[1])
             self._state = ActionState.FINISHED if mark[2] == "F" else ActionState.FAILED
 
-    def _follow(self, state: State) -> None:
+    def _follow(self, state: StateMessage) -> None:
         name = f"{self._order}.0.0"
         if name not in state.actions:
             if self.running and not state.nodes_left and not is_working(state):
@@ -153,7 +153,7 @@ class Work:
         elif self.running:
             self._fail(state.failure(name) or "it gives no reason")
 
-    def _await(self, delivery: Delivery, state: State, now: float) -> None:
+    def _await(self, delivery: Delivery, state: StateMessage, now: float) -> None:
         if self._has_moved_load(state):  # it did the work unheard, and has restarted since
             self._judge(state, "")
             return
@@ -165,14 +165,14 @@ class Work:
         if delivery.refusal:
             self._fail(f"it refused the order: {delivery.refusal}")
 
-    def _judge(self, state: State, cause: str) -> None:
+    def _judge(self, state: StateMessage, cause: str) -> None:
         """The outcome is not reported. Only a changed load is proof of success."""
         if self._has_moved_load(state) or (self._kind == "charge" and state.charging):
             self._state, self._delivery = ActionState.FINISHED, None
         else:
             self._fail(cause)
 
-    def _has_moved_load(self, state: State) -> bool:
+    def _has_moved_load(self, state: StateMessage) -> bool:
         known = self._before[1] not in (Cargo.UNKNOWN, state.cargo)
         return known and state.cargo == _LEAVES.get(self._kind)
 
@@ -180,7 +180,7 @@ class Work:
         self._state, self._delivery, self._charge = ActionState.FAILED, None, False
         self.problem = f"failed its {self._kind} ({cause})"
 
-    def _follow_instant_charge(self, state: State) -> None:
+    def _follow_instant_charge(self, state: StateMessage) -> None:
         self._delivery = None
         if state.charging:
             self._state = ActionState.FINISHED
@@ -189,14 +189,14 @@ class Work:
             if state.actions.get(answer) != "FINISHED":
                 self._fail(state.failure(answer) or "it gives no reason")
 
-    def _start_charging(self, state: State, action: Action | None, now: float) -> None:
+    def _start_charging(self, state: StateMessage, action: Action | None, now: float) -> None:
         if action and not state.charging:
             parameters = parameters_of(self._dialect, action, "", {})
             self._outbox.ask("startCharging", state, now, **parameters)
         else:
             self._state, self._charge = ActionState.FINISHED, state.charging
 
-    def _stop_charging(self, state: State, now: float) -> bool:
+    def _stop_charging(self, state: StateMessage, now: float) -> bool:
         """True if that is in vain, as with a vehicle that charges until it drives off."""
         tried = self._outbox.asked("stopCharging") >= _STOP_TRIES
         if tried and self._outbox.answer("stopCharging", state):

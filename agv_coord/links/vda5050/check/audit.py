@@ -15,7 +15,7 @@ from agv_coord.links.vda5050.payload import Message, decode, get, number, object
 from agv_coord.links.vda5050.route import believed_within
 from agv_coord.links.vda5050.state import (
     Position,
-    State,
+    StateMessage,
     read_connection,
     read_position,
     read_state,
@@ -106,7 +106,7 @@ class Audit:
             entry = (get(node, "nodeId", str), get(node, "released", bool), at)
             self._nodes[get(node, "sequenceId", int)] = entry
 
-    def _hear_state(self, state: State, position: Position | None, now: float) -> None:
+    def _hear_state(self, state: StateMessage, position: Position | None, now: float) -> None:
         self._check_pace(now)
         self._state_at, self.position = now, position
         rejection = state.rejection(self._order)
@@ -133,7 +133,7 @@ class Audit:
         if self._levels and (fault := self._levels.fault(position.map_id)):
             self.problems["map"] = fault
 
-    def _check_node(self, state: State, position: Position) -> None:
+    def _check_node(self, state: StateMessage, position: Position) -> None:
         name, sequence = state.last_node
         own, released, at = self._nodes.get(sequence, ("", True, None))
         if state.order[0] != self._order or own != name or sequence in state.nodes_left:
