@@ -1,20 +1,23 @@
 """The floor with the causes of its lost time, as inline SVG."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from agv_coord.accounts.totals import Data
 from agv_coord.lanes.graph import LaneMap
+from agv_coord.lanes.plans import picture_of
 from agv_coord.lanes.tracks import tracks
 from agv_coord.report.charts import figure, svg, text
 from agv_coord.report.losses import Spot, locate
+from agv_coord.report.site_data import plan_data
 
 _WIDTH, _TALLEST, _MARGIN = 860, 520, 48
 _LARGEST = 30  # the radius of the worst cause's circle
 _LETTER = 8.5  # its width, about. A name that would cover another is left to the table
 _MOST_NAMED = 40  # dead ends
+_PLAN_PIXELS = 2 * _WIDTH
 
 
 def floor_charts(lane_map: LaneMap, bottlenecks: Sequence[Data]) -> str:
@@ -46,7 +49,8 @@ def _level(lane_map: LaneMap, level: str, causes: list[tuple[int, Data, Spot]], 
 
     path = "".join("M" + "L".join(f"{x} {y}" for x, y in shown(line)) for line in lines)
     thin = " thin" * bool(lane_map.usual_length * scale < 20)
-    parts, marked = [f'<path class="lanes{thin}" d="{path}"/>'], {b["place"] for _, b, _ in causes}
+    parts = [_plan(lane_map, level, shown, scale), f'<path class="lanes{thin}" d="{path}"/>']
+    marked = {cause["place"] for _, cause, _ in causes}
     for number in _dead_ends(lane_map, level):
         if (vertex := lane_map.vertices[number]).name not in marked:
             x, y = shown((vertex.x, vertex.y))
@@ -64,6 +68,17 @@ def _level(lane_map: LaneMap, level: str, causes: list[tuple[int, Data, Spot]], 
     title = f"Level {level}" if lane_map.levels[1:] else "The floor"
     title += ": the area of a circle is the time that its place costs" * bool(causes)
     return figure(title, svg(_WIDTH, height, title, parts + labels))
+
+
+def _plan(lane_map: LaneMap, level: str, shown: Callable[[object], list], scale: float) -> str:
+    """The level's floor plan, if it has one. `scale` is the chart's units to a metre."""
+    if not (picture := picture_of(lane_map, level)):
+        return ""
+    plan = plan_data(level, picture.within(_PLAN_PIXELS))
+    (width, height), (dx, dy) = plan["size"], scale * np.array(plan["step"])
+    matrix = " ".join(f"{n:g}" for n in (dx, -dy, -dy, -dx, *shown(plan["origin"])))
+    size = f'width="{width}" height="{height}"'
+    return f'<image class="plan" {size} transform="matrix({matrix})" href="{plan["image"]}"/>'
 
 
 def _dead_ends(lane_map: LaneMap, level: str) -> list[int]:
