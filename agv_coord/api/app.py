@@ -1,14 +1,10 @@
 """The routes of the HTTP API. docs/reference/http.md describes them."""
 
 import asyncio
-import base64
-import hashlib
-import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, TypeVar
@@ -30,8 +26,7 @@ from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.tasks import Phase
 from agv_coord.errors import CoordError, StateChanged, TaskConflict
 from agv_coord.files import schema
-from agv_coord.report import document
-from agv_coord.report.live import live_page
+from agv_coord.report import document, live
 from agv_coord.report.shift_page import shift_page
 from agv_coord.report.site_data import site_data
 
@@ -297,24 +292,5 @@ async def _refuse(_: Request, error: Exception) -> Response:
 
 
 async def _page() -> Response:
-    page, policy = _page_and_policy()
-    return HTMLResponse(page, headers={"Content-Security-Policy": policy})
-
-
-@cache
-def _page_and_policy() -> tuple[str, str]:
-    """The browser may run only the page's own scripts: a name can do nothing even as markup."""
-    page = live_page()
-
-    def own(tag: str) -> str:
-        parts = re.findall(rf"<{tag}\b[^>]*>(.*?)</{tag}>", page, re.DOTALL)
-        digests = (base64.b64encode(hashlib.sha256(part.encode()).digest()) for part in parts)
-        return " ".join(f"'sha256-{digest.decode()}'" for digest in digests) or "'none'"
-
-    policy = (
-        f"default-src 'none'; script-src {own('script')}; "
-        f"style-src {own('style')} '{document.STYLE_HASH}'; "
-        "img-src data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
-        "frame-ancestors 'none'"
-    )
-    return page, policy
+    policy = f"{live.POLICY}; frame-ancestors 'none'"  # which counts only in a header
+    return HTMLResponse(live.HTML, headers={"Content-Security-Policy": policy})

@@ -11,30 +11,14 @@ from agv_coord.report.floor_chart import floor_charts
 from agv_coord.report.words import cause_name, duration, rate
 
 STYLE = assembly.read("document.css")
-STYLE_HASH = assembly.hash_of(STYLE)
-POLICY = f"default-src 'none'; img-src data:; style-src '{STYLE_HASH}'"
+POLICY = assembly.policy([STYLE])
 
 _MOST_CAUSES = 8
 
 
 def document(title: str, subtitle: str, body: Iterable[str], policy: str = POLICY) -> str:
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{policy}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{escape(title)}</title>
-<style>{STYLE}</style>
-</head>
-<body>
-<h1>{escape(title)}</h1>
-{paragraph(subtitle, "soft")}
-{"".join(body)}
-</body>
-</html>
-"""
+    heading = f"<h1>{escape(title)}</h1>\n{paragraph(subtitle, 'soft')}\n"
+    return assembly.html(title, policy, STYLE, heading + "".join(body))
 
 
 def section(heading: str, *parts: str, style: str = "") -> str:

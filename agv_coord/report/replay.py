@@ -2,7 +2,6 @@
 
 import base64
 import gzip
-import html
 import json
 import os
 from collections.abc import Sequence
@@ -10,13 +9,11 @@ from pathlib import Path
 
 from agv_coord.errors import InputError
 from agv_coord.files.source import write_file
-from agv_coord.report import assembly
+from agv_coord.report.assembly import ScriptedPage
 from agv_coord.report.page_data import page_data
 from agv_coord.report.recording import Recorder
 
-_SCRIPT = assembly.script("replay", "model", "timeline", "panels", "main")
-_STYLE = assembly.style("replay")
-SCRIPT_HASH, STYLE_HASH = assembly.hash_of(_SCRIPT), assembly.hash_of(_STYLE)
+PAGE = ScriptedPage("replay", "model", "timeline", "panels", "main")
 
 
 def check_writable(path: str | Path) -> None:
@@ -46,11 +43,4 @@ def pack(title: str, runs: Sequence[Recorder]) -> str:
 
 
 def page(title: str, packed: str) -> str:
-    return assembly.template("replay").substitute(
-        title=html.escape(title),
-        data=packed,
-        script=_SCRIPT,
-        script_hash=SCRIPT_HASH,
-        style=_STYLE,
-        style_hash=STYLE_HASH,
-    )
+    return PAGE.html(f"{title} \u00b7 agv_coord replay", PAGE.policy(), heading=title, data=packed)

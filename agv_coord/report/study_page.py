@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from agv_coord.accounts.totals import Data
 from agv_coord.lanes.graph import LaneMap
+from agv_coord.report import assembly, replay
 from agv_coord.report import document as page
-from agv_coord.report import replay
 from agv_coord.report.charts import Line, Point, line_chart, share_bars, ticks
 from agv_coord.report.words import cause_name, counted, duration, rate
 
@@ -40,8 +40,7 @@ def study_page(cases: Sequence[Case]) -> str:
             body += [_answer(case), page.section("Fleet sizes", _sizes(case)), _details(case)]
     names = ", ".join(finding["scenario"] for finding in findings)
     subtitle = "Simulated with the traffic controller that would run the fleet."
-    # A frame's content comes under this page's policy too.
-    policy = f"{page.POLICY} '{replay.STYLE_HASH}'; script-src '{replay.SCRIPT_HASH}'"
+    policy = assembly.policy([page.STYLE, replay.PAGE.style], [replay.PAGE.script])
     return page.document(f"Fleet study: {names}", subtitle, body, policy)
 
 

@@ -25,11 +25,11 @@ from agv_coord.files.yaml_file import parse_yaml
 from agv_coord.lanes.graph import LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.vehicle_keys import spec_of_radius
-from agv_coord.report import assembly
+from agv_coord.report.assembly import ScriptedPage
 from agv_coord.sim.demand import places_of
 
 BODY_BYTES = 16 * 2**20
-_SCRIPTS = "../live/api", "map", "forms", "canvas", "panels", "main"
+_PAGE = ScriptedPage("editor", "../live/api", "map", "forms", "canvas", "panels", "main")
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,4 @@ def _answering(method: Callable[[Field], Any]) -> Callable[[Request], Response]:
 
 
 def _page(_: Request) -> Response:
-    script, style = assembly.script("editor", *_SCRIPTS), assembly.style("editor")
-    hashes = {"script_hash": assembly.hash_of(script), "style_hash": assembly.hash_of(style)}
-    return HTMLResponse(assembly.template("editor").substitute(hashes, script=script, style=style))
+    return HTMLResponse(_PAGE.html("agv_coord map editor", _PAGE.policy(served=True)))
