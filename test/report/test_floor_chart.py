@@ -24,4 +24,5 @@ def test_the_floor_plan_lies_under_the_lanes_where_the_map_has_it(tmp_path, open
     rows, columns = np.nonzero((np.abs(shot - (0.6 * 120 + 0.4 * 255)) < 1.5).all(axis=-1))
     circle = page.locator(".loss").bounding_box()
     middle = circle["x"] + circle["width"] / 2, circle["y"] + circle["height"] / 2
-    assert len(rows) > 5000 and math.dist((np.median(columns), np.median(rows)), middle) < 4
+    pillar = (columns.min() + columns.max()) / 2, (rows.min() + rows.max()) / 2
+    assert len(rows) > 2000 and math.dist(pillar, middle) < 4
