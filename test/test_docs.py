@@ -3,7 +3,6 @@
 import importlib
 import os
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -12,7 +11,6 @@ from pathlib import Path
 import pytest
 
 from agv_coord.api import schemas
-from agv_coord.control.commands.table import COMMANDS
 from agv_coord.control.status import Activity
 from agv_coord.control.work.states import SENTENCES
 
@@ -25,15 +23,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
 
 
-def rows(page, heading):
-    """The cells of the first table under a heading, each as its list of code spans."""
+def names(page, heading):
+    """The code spans in the first column of the first table under a heading."""
     text = (ROOT / "docs" / page).read_text().partition(f"# {heading}\n")[2]
     lines = text.partition("---|\n")[2].partition("\n\n")[0].splitlines()
-    return [[re.findall("`(.+?)`", cell) for cell in line.split("|")[1:-1]] for line in lines]
-
-
-def names(page, heading):
-    return {name for first, *_ in rows(page, heading) for name in first}
+    return {name for line in lines for name in re.findall("`(.+?)`", line.split("|")[1])}
 
 
 def test_the_tutorial_runs_as_written(tmp_path):
@@ -64,21 +58,12 @@ def test_the_references_python_runs_and_its_names_exist():
         assert hasattr(importlib.import_module(f"agv_coord.{module[:-1]}"), name)
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_each_command_is_listed_with_its_arguments(name):
-    words = [
-        argument.name.upper()
-        if argument.default is None
-        else f"[--{argument.name.replace('_', '-')}]"
-        for argument in COMMANDS[name].arguments
-    ]
-    assert " ".join([name, *words]) in names("how-to/operating.md", "Commands")
+def test_the_generated_tables_are_current(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    from write_reference import current
 
-
-def test_what_a_command_may_assume_is_listed():
-    subjects = (command.subject for command in COMMANDS.values() if command.subject)
-    listed = {frozenset(facts) for _, facts in rows("reference/http.md", "Commands")}
-    assert listed == {frozenset(subject.facts) for subject in subjects}
+    stale = [page.name for page in MANUAL if current(page.read_text()) != page.read_text()]
+    assert not stale, "run scripts/env python scripts/write_reference.py"
 
 
 @pytest.mark.parametrize(
@@ -90,14 +75,8 @@ def test_what_a_command_may_assume_is_listed():
         ("how-to/operating.md", "Reading the status", [each.name.lower() for each in Activity]),
     ],
 )
-def test_a_table_lists_just_what_the_code_defines(page, heading, defined):
+def test_a_table_of_names_without_help_texts_lists_them_all(page, heading, defined):
     assert names(page, heading) == set(defined)
-
-
-def test_the_design_lists_the_folders_in_the_order_of_their_layers():
-    layers = runpy.run_path(str(ROOT / "scripts/check_layers.py"))["LAYERS"]
-    folders = [[f"{name}/"] for name in reversed(layers) if (ROOT / "agv_coord" / name).is_dir()]
-    assert [first for first, _ in rows("design.md", "The source")] == folders
 
 
 def test_the_readme_lists_every_page():

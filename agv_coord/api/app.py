@@ -88,7 +88,7 @@ class Api:
         return JSONResponse(self._picture.status())
 
     async def submit(self, request: Request) -> Response:
-        """Store a task. After a 503 it is safe to send the same again, if it has an id."""
+        """The task: 201 once it is stored, or 200 if the same was stored before."""
         layout = self._picture.layout
         task = read_task(layout.reader, bodies.document(request), layout.simulated)
         data, created = await self._ask(self._fleet.submit, task)
@@ -159,7 +159,7 @@ class Api:
         )
 
     async def access(self, request: Request) -> Response:
-        """Whether this token may give tasks and commands."""
+        """`{"write": true}` if this token may give tasks and commands."""
         return JSONResponse({"write": request.state.user.role > Role.READ})
 
     async def session(self, request: Request) -> Response:

@@ -15,7 +15,7 @@ from agv_coord.control.work.task_keys import KEYS
 
 _TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 TEXT, FLAG, INTEGER, NUMBER = ({"type": name} for name in _TYPES.values())
-_REFUSALS = {
+REFUSALS = {
     400: "The request is wrong, or the fleet refuses it",
     401: "The token is missing or wrong",
     403: "The token's role does not allow it, or the request comes from another site",
@@ -24,8 +24,8 @@ _REFUSALS = {
     409: "Another task has this id, or what a command assumes is no longer so",
     413: "The body is too large",
     415: "The body is not declared as JSON",
-    429: "Too many requests or streams",
-    503: "The controller did not answer",
+    429: "There are too many requests or streams. Try again after a second",
+    503: "The controller has not been heard for 2 s, or did not answer within 5 s",
 }
 
 
@@ -108,7 +108,7 @@ def answers(good: Data, *refusals: int, media_type: str = "application/json") ->
     """A route's `responses`, with the refusals that any request can get."""
     error = {"application/json": {"schema": DETAIL}}
     codes = sorted({401, 403, 429, *refusals})
-    refused = {code: {"description": _REFUSALS[code], "content": error} for code in codes}
+    refused = {code: {"description": REFUSALS[code], "content": error} for code in codes}
     return {200: {"description": "Done", "content": {media_type: {"schema": good}}}, **refused}
 
 

@@ -1,1 +1,1 @@
-"""Fleet state, tasks, authority and the journal."""
+"""The controller: vehicles, tasks, operators' commands and the journal."""

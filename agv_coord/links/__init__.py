@@ -1,1 +1,1 @@
-"""Talking to vehicles."""
+"""Talking to vehicles, doors and lifts, and bidding in Open-RMF."""

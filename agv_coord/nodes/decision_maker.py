@@ -14,7 +14,7 @@ from agv_coord.decide.policies import policy_names
 from agv_coord.lanes.floor import Floor
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import ERROR, OK, WARN, SiteNode
-from agv_coord.nodes.common.settings import declare_settings
+from agv_coord.nodes.common.settings import ABOUT, declare_settings
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.schedule import decision_message, read_conflicts, read_snapshot
 from agv_coord.nodes.conversion.site import Site
@@ -33,9 +33,7 @@ class DecisionMaker(SiteNode):
         self._policy = self.parameter(
             "policy", "refined", "How conflicts are settled", choices=policy_names(), live=True
         )
-        self._deadline = self.parameter(
-            "deadline", 0.2, "s of real time after which a decision is cut short", minimum=0.001
-        )
+        self._deadline = self.parameter("deadline", 0.2, ABOUT["deadline"], minimum=0.001)
         self._seed = self.parameter("seed", 0, "Of the optimiser's random numbers", minimum=0)
         self._settings = declare_settings(self, prediction=False)
         self.add_on_set_parameters_callback(self._on_parameters)

@@ -1,4 +1,4 @@
-"""Plays a scenario: its vehicles on the far side of a CAN bus, and its operator at the services."""
+"""Plays a scenario: its vehicles behind a CAN bus, and its operator."""
 
 import json
 import math

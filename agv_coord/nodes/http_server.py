@@ -1,4 +1,7 @@
-"""Serves the live page and the HTTP API, as one more client of the public topics and services."""
+"""Serves the live page and the HTTP API.
+
+It is one more client of the public topics and services.
+"""
 
 import threading
 import time

@@ -12,6 +12,7 @@ from agv_coord.control.status import Activity
 from agv_coord.errors import InputError
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import SiteNode
+from agv_coord.nodes.common.settings import ABOUT
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.convert import read_task_state, seconds
@@ -33,9 +34,7 @@ class Recorder(SiteNode):
         super().__init__("recorder", **options)
         self._path = Path(self.parameter("report", "replay.html", "The replay page to write"))
         check_writable(self._path)
-        self._keep_pages = self.parameter(
-            "keep_pages", 168, "How many earlier pages to keep, of an hour each; 0: all", minimum=0
-        )
+        self._keep_pages = self.parameter("keep_pages", 168, ABOUT["keep_pages"], minimum=0)
         self._writer = ThreadPoolExecutor(1)  # other nodes may share this node's thread
         self._saving: Future[bool] | None = None
         self._list_tasks = self.client(topics.LIST_TASKS)

@@ -1,4 +1,7 @@
-"""Offers the fleet to Open-RMF, as one more client of the public topics and services."""
+"""Offers the fleet to Open-RMF.
+
+It is one more client of the public topics and services.
+"""
 
 import json
 import math

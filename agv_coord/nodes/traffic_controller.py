@@ -24,7 +24,7 @@ from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.answering import offer
 from agv_coord.nodes.common.base import ERROR, SiteNode
-from agv_coord.nodes.common.settings import declare_work
+from agv_coord.nodes.common.settings import ABOUT, declare_work
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.controlling.causes import Causes
 from agv_coord.nodes.controlling.claim import Claim
@@ -57,17 +57,15 @@ class TrafficController(SiteNode):
             "routing", "adaptive", "Whether vehicles keep to their routes", choices=ROUTINGS
         )
         path = self.parameter("journal", "", "The journal file; empty: one in the ROS home folder")
-        self._lookahead = self.parameter(
-            "lookahead", LOOKAHEAD, "s of driving granted beyond the braking distance", minimum=0.1
-        )
+        self._lookahead = self.parameter("lookahead", LOOKAHEAD, ABOUT["lookahead"], minimum=0.1)
         self._status_period = self.parameter(
-            "status_period", 0.2, "s between messages on fleet_status", minimum=_TICK
+            "status_period", 0.2, ABOUT["status_period"], minimum=_TICK
         )
         self._standby = self.parameter(
             "standby", False, "Wait if another controller has the journal, and take over from it"
         )
         self._history_days = self.parameter(
-            "history_days", RETENTION, "How long ended tasks and commands are kept", minimum=1.0
+            "history_days", RETENTION, ABOUT["history_days"], minimum=1.0
         )
         self._work = declare_work(self)
         self._journal_path = Path(path) if path else self.home / "journal.sqlite"

@@ -16,6 +16,7 @@ from agv_coord.errors import InputError
 from agv_coord.lanes.floor import Floor
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.base import SiteNode
+from agv_coord.nodes.common.settings import ABOUT
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import read_authorities, read_vehicle_status, task_message
 from agv_coord.nodes.conversion.devices import read_device_states
@@ -30,10 +31,10 @@ from agv_coord.protocol.devices import DeviceState
 from agv_coord.protocol.vehicles import Authority
 from agv_coord.report.site_data import shown_level
 
-LANE_MARKERS = topics.Topic("markers/lanes", MarkerArray, topics.LATCHED)
-VEHICLE_MARKERS = topics.Topic("markers/vehicles", MarkerArray, topics.NEWEST)
-PLAN_MARKERS = topics.Topic("markers/plans", MarkerArray, topics.NEWEST)
-CLICKS = topics.Topic("clicked_point", PointStamped, topics.NEWEST)
+LANE_MARKERS = topics.Topic("markers/lanes", MarkerArray, topics.LATCHED, "The floor, for rviz")
+VEHICLE_MARKERS = topics.Topic("markers/vehicles", MarkerArray, topics.NEWEST, "The vehicles")
+PLAN_MARKERS = topics.Topic("markers/plans", MarkerArray, topics.NEWEST, "Routes and conflicts")
+CLICKS = topics.Topic("clicked_point", PointStamped, topics.NEWEST, "A click in rviz")
 
 _FRAME_TIME, _PLAN_TIME = 0.1, 1.0  # s of wall time between drawings
 _UNPLACED = (Activity.ABSENT, Activity.UNKNOWN)
@@ -50,9 +51,7 @@ class Visualizer(SiteNode):
         self._may_send = self.parameter(
             "click_to_send", False, "Whether a click in rviz sends the nearest free vehicle there"
         )
-        self.parameter(
-            "level", "", "The level to show; empty: where most vehicles start", live=True
-        )
+        self.parameter("level", "", ABOUT["level"], live=True)
         self._lanes, self._vehicles, self._plans = map(
             self.publisher, (LANE_MARKERS, VEHICLE_MARKERS, PLAN_MARKERS)
         )

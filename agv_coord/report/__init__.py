@@ -1,1 +1,1 @@
-"""Plots and the replay page."""
+"""Plots, reports, the replay page and the live page."""

@@ -23,15 +23,17 @@ POSE_TYPES = {
     "odometry": Odometry,
     "pose_with_covariance_stamped": PoseWithCovarianceStamped,
 }
-GOAL = Topic("task_goal", PoseStamped, QoSProfile(depth=100))
-AUTHORITY = Topic("authority", Path, LATCHED)
-SPEED_LIMITS = Topic("authority_limits", SpeedLimits, LATCHED)
-PATH_DROPPED = Topic("path_dropped", Header, LATCHED)
-ACTION_REQUEST = Topic("action_request", ActionRequest, LATCHED)
-ACTION_STATUS = Topic("action_status", ActionStatus, LATCHED)
-BATTERY = Topic("battery_state", BatteryState, qos_profile_sensor_data)
-LEVEL_REQUEST = Topic("level_request", String, LATCHED)
-LEVEL = Topic("level", String, LATCHED)
+# A best-effort reader matches both reliable and best-effort writers.
+POSE = Topic("pose", PoseStamped, qos_profile_sensor_data, "From the robot: where it is")
+GOAL = Topic("task_goal", PoseStamped, QoSProfile(depth=100), "From anyone: a task to go there")
+AUTHORITY = Topic("authority", Path, LATCHED, "To the robot: the path to follow")
+SPEED_LIMITS = Topic("authority_limits", SpeedLimits, LATCHED, "To it: the path's limits")
+PATH_DROPPED = Topic("path_dropped", Header, LATCHED, "From it: the empty path that it obeys")
+ACTION_REQUEST = Topic("action_request", ActionRequest, LATCHED, "To it: what to do now")
+ACTION_STATUS = Topic("action_status", ActionStatus, LATCHED, "From it: its action and load")
+BATTERY = Topic("battery_state", BatteryState, qos_profile_sensor_data, "From it: its battery")
+LEVEL_REQUEST = Topic("level_request", String, LATCHED, "To it: where its lift has arrived")
+LEVEL = Topic("level", String, LATCHED, "From it: the level that it is on")
 
 
 def within(namespace: str, name: str) -> str:
@@ -58,8 +60,7 @@ def subscribe_pose(
         )
         callback(message.header.frame_id, (x, y), heading, nanoseconds(message.header.stamp) / 1e9)
 
-    # A best-effort reader matches both reliable and best-effort writers.
-    node.subscribe(Topic(name, POSE_TYPES[pose_type], qos_profile_sensor_data), read)
+    node.subscribe(POSE._replace(name=name, type=POSE_TYPES[pose_type]), read)
 
 
 def path_message(rows: np.ndarray, stamp: Any, frame: str = FRAME) -> Any:

@@ -46,16 +46,7 @@ def test_the_released_frames_are_unchanged():
         assert signals(now.get_message_by_frame_id(message_then.frame_id)) == signals(message_then)
 
 
-def test_the_pages_tables_are_the_dbcs():
-    messages = cantools.database.load_file(DBC).messages
-    signals = [
-        (m.name, s.name, str(s.start), str(s.start + s.length - 1))
-        for m in messages
-        for s in m.signals
-    ]
-    assert re.findall(r"\| (\w+) \| `(\w+)` \| (\d+)-(\d+) \|", PAGE) == signals
-    identifiers = [(m.name, f"{m.frame_id:X}") for m in messages]
-    assert re.findall(r"\| (\w+) \| 0x(\w+) \+ address", PAGE) == identifiers
+def test_the_pages_check_value_is_right():
     assert f"gives 0x{crc16(b'123456789'):X}" in PAGE
 
 
