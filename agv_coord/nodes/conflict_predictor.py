@@ -5,8 +5,8 @@ from typing import Any
 from agv_coord.decide.conflicts import predict
 from agv_coord.lanes.floor import Floor
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import SiteNode
 from agv_coord.nodes.common.settings import declare_settings
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.schedule import conflicts_message, read_snapshot
 from agv_coord.nodes.conversion.site import Site

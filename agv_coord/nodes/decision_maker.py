@@ -13,8 +13,9 @@ from agv_coord.decide.decider import Decider
 from agv_coord.decide.policies import policy_names
 from agv_coord.lanes.floor import Floor
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import ERROR, OK, WARN, SiteNode
+from agv_coord.nodes.common.base import ERROR, OK, WARN
 from agv_coord.nodes.common.settings import ABOUT, declare_settings
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.schedule import decision_message, read_conflicts, read_snapshot
 from agv_coord.nodes.conversion.site import Site

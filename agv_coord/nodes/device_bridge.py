@@ -11,7 +11,8 @@ from agv_coord.links.mqtt.broker import load_broker
 from agv_coord.links.mqtt.connection import Connection
 from agv_coord.nodes.bridging.device_topics import RmfTopics, TextTopics
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import ERROR, OK, SiteNode
+from agv_coord.nodes.common.base import ERROR, OK
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.devices import device_states_message, read_device_commands
 from agv_coord.nodes.conversion.site import Site

@@ -14,11 +14,12 @@ from agv_coord.api.picture import Layout, Picture
 from agv_coord.api.server import Server
 from agv_coord.errors import RequestError
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import CoordNode, belongs
+from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import read_authorities, read_task_state
 from agv_coord.nodes.conversion.devices import read_device_states
-from agv_coord.nodes.conversion.site import read_site, revision
+from agv_coord.nodes.conversion.revision import belongs, revision
+from agv_coord.nodes.conversion.site import read_site
 from agv_coord.nodes.conversion.status import read_status
 from agv_coord.nodes.operating.operator_client import OperatorClient
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import OK, WARN, SiteNode
+from agv_coord.nodes.common.base import OK, WARN
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import read_reports, reports_message
 from agv_coord.nodes.conversion.site import Site

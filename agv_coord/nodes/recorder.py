@@ -11,8 +11,8 @@ import numpy as np
 from agv_coord.control.status import Activity
 from agv_coord.errors import InputError
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import SiteNode
 from agv_coord.nodes.common.settings import ABOUT
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.columns import Malformed
 from agv_coord.nodes.conversion.convert import read_task_state, seconds

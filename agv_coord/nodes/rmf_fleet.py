@@ -26,8 +26,8 @@ from agv_coord.links.rmf import states
 from agv_coord.links.rmf.bidder import Bidder, Settings
 from agv_coord.links.rmf.estimate import Estimate, Estimator
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import SiteNode
 from agv_coord.nodes.common.foreign import foreign_type
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import Finished, run
 from agv_coord.nodes.conversion import convert
 from agv_coord.nodes.conversion.site import Site

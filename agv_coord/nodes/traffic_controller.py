@@ -23,8 +23,9 @@ from agv_coord.lanes.floor import Floor
 from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.answering import offer
-from agv_coord.nodes.common.base import ERROR, SiteNode
+from agv_coord.nodes.common.base import ERROR
 from agv_coord.nodes.common.settings import ABOUT, declare_work
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.controlling.causes import Causes
 from agv_coord.nodes.controlling.claim import Claim

@@ -15,8 +15,8 @@ from agv_coord.control.tasks import Stop, Task
 from agv_coord.errors import InputError
 from agv_coord.lanes.floor import Floor
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import SiteNode
 from agv_coord.nodes.common.settings import ABOUT
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.conversion.convert import read_authorities, read_vehicle_status, task_message
 from agv_coord.nodes.conversion.devices import read_device_states

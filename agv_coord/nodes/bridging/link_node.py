@@ -6,7 +6,8 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from agv_coord.links.link import Link
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import ERROR, OK, WARN, SiteNode
+from agv_coord.nodes.common.base import ERROR, OK, WARN
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.conversion.convert import read_authorities, reports_message
 from agv_coord.nodes.conversion.site import Site
 

@@ -1,4 +1,4 @@
-"""What every node has: checked parameters, the shared topics, diagnostics and the lane map."""
+"""What every node has: checked parameters, the shared topics and diagnostics."""
 
 import gc
 import os
@@ -12,12 +12,10 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from agv_coord.errors import CoordError, InputError
+from agv_coord.errors import CoordError
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.spin import Renew
 from agv_coord.nodes.common.values import check_value
 from agv_coord.nodes.conversion.columns import Malformed
-from agv_coord.nodes.conversion.site import Site, read_site, revision
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
@@ -129,70 +127,3 @@ class CoordNode(Node):
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
-
-
-class SiteNode(CoordNode):
-    """A node that begins its work when the map server's floor and fleet arrive.
-
-    After a reload, a new node takes its place. Nodes do not all change over at once, and a number
-    may then mean another vehicle or lane. So a message says which site it belongs to, and one of
-    another site is dropped.
-    """
-
-    def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(name, **options)
-        self._revision = 0
-        self.subscribe(topics.SITE, self._on_site)
-
-    def start(self, site: Site) -> None:
-        """Called once. Create here the timers and subscriptions that need the site."""
-        raise NotImplementedError
-
-    def publisher(self, topic: topics.Topic) -> Any:
-        publisher = super().publisher(topic)
-        return _Marking(publisher, lambda: self._revision) if _numbered(topic) else publisher
-
-    def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> Any:
-        def receive(message: Any) -> None:
-            if belongs(message, self._revision):
-                callback(message)
-
-        return super().subscribe(topic, receive if _numbered(topic) else callback)
-
-    def _on_site(self, message: Any) -> None:
-        if not self._revision:
-            self._revision = revision(message)
-            self.start(read_site(message))
-            self.settle()
-        elif revision(message) == self._revision:
-            return
-        elif message.reloaded:
-            raise Renew
-        else:
-            raise InputError(
-                f"{self.get_name()}: another map or fleet was published while the fleet ran. Take "
-                "up an edit with `agv-coord fleet reload`, and give another fleet a namespace"
-            )
-
-
-def belongs(message: Any, site_revision: int) -> bool:
-    """Programs that know nothing of reloads leave `site` at 0."""
-    return message.site in (0, site_revision)
-
-
-def _numbered(topic: topics.Topic) -> bool:
-    return "site" in topic.type.get_fields_and_field_types()
-
-
-class _Marking:
-    """A publisher that writes the site's revision into each message."""
-
-    def __init__(self, publisher: Any, site_revision: Callable[[], int]) -> None:
-        self._publisher, self._revision = publisher, site_revision
-
-    def publish(self, message: Any) -> None:
-        message.site = self._revision()
-        self._publisher.publish(message)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._publisher, name)

@@ -1,6 +1,5 @@
 """The floor and the fleet, which the map server hands to every other node."""
 
-import hashlib
 import json
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -27,12 +26,6 @@ class Site:
 def site_message(site: Site) -> Any:
     fleet = json.dumps([asdict(entry) for entry in site.fleet])
     return SiteMessage(map=native.dumps(site.lane_map), fleet=fleet, simulated=site.simulated)
-
-
-def revision(message: Any) -> int:
-    """A number, never 0, that changes with the map and the fleet."""
-    digest = hashlib.sha256(f"{message.simulated}\n{message.fleet}\n{message.map}".encode())
-    return int.from_bytes(digest.digest()[:7], "big") + 1
 
 
 def read_site(message: Any) -> Site:

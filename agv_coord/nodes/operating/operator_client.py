@@ -27,13 +27,12 @@ from agv_coord.control.tasks import Task
 from agv_coord.errors import InputError, RequestError, StateChanged, TaskConflict
 from agv_coord.lanes.formats import native
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import CoordNode, belongs
+from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.controlling.claim import journal_of
 from agv_coord.nodes.conversion.convert import read_task_state, task_message
-from agv_coord.nodes.conversion.site import revision
+from agv_coord.nodes.conversion.revision import belongs, revision
 from agv_coord.nodes.conversion.status import read_status
 from agv_coord.nodes.operating.caller import Caller
-from agv_coord.report.shift_page import shift_page
 
 
 @contextmanager
@@ -114,6 +113,8 @@ class OperatorClient:
         return dict(json.loads(self._call(topics.GET_REPORT, since=since, until=until).report))
 
     def report_page(self, since: float, until: float) -> str:
+        from agv_coord.report.shift_page import shift_page  # which no other command should wait for
+
         report = self.report(since, until)
         self._listen(topics.SITE)
         site = self.caller.wait(

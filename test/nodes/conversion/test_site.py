@@ -3,7 +3,8 @@ from dataclasses import replace
 from map_files import FOLDER
 
 from agv_coord.links.fleet_file import FleetEntry
-from agv_coord.nodes.conversion.site import read_site, revision, site_message
+from agv_coord.nodes.conversion.revision import revision
+from agv_coord.nodes.conversion.site import read_site, site_message
 from agv_coord.nodes.simulating.scenarios import scenario_site
 from nodes.conversion.wire import wire
 

@@ -2,6 +2,8 @@
 
 import json
 import signal
+import subprocess
+import sys
 import time
 
 import pytest
@@ -119,3 +121,9 @@ def test_with_no_fleet_a_command_ends_with_one_line(words, message, capsys):
     assert main(["fleet", "pause", *words]) == 2
     [line] = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_a_command_does_not_wait_for_the_engine_to_load():
+    code = "import sys, agv_coord.nodes.operating.operator_client; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "rclpy" in loaded and not {"numba", "scipy", "networkx"} & {*loaded}

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from networkx.utils import UnionFind
-
 from agv_coord.files.field import Field, quote
 from agv_coord.lanes.formats.draft import Draft, edge
 from agv_coord.lanes.formats.lif import keys
@@ -107,6 +105,8 @@ def _levels(layouts: list[Field], draft: Draft) -> list[str]:
     Nodes that share a layout, a `layoutLevelId` or a `mapId` are on one level: to take two levels
     for one only costs waiting, but to take one for two lets vehicles drive through each other.
     """
+    from networkx.utils import UnionFind  # too slow to load for maps of other formats
+
     same, nodes = UnionFind(), []
     for i, layout in enumerate(layouts):
         floor = layout.read("layoutLevelId", Field.text, "")

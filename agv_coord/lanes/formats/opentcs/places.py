@@ -3,8 +3,6 @@
 from collections import defaultdict
 from dataclasses import replace
 
-import networkx as nx
-
 from agv_coord.files.field import Field
 from agv_coord.lanes.formats.draft import Draft
 from agv_coord.lanes.formats.reading import means_charging
@@ -62,6 +60,8 @@ def groups_of_members(model: Field, draft: Draft) -> dict[str, tuple[str, ...]]:
 
 def _is_one_track(members: list[str], paths: dict[str, tuple[str, str]]) -> bool:
     """On one track the schedule already lets vehicles follow each other, and never meet."""
+    import networkx as nx  # too slow to load for maps of other formats
+
     track = nx.Graph(paths[member] for member in members if member in paths)
     track.add_nodes_from(member for member in members if member not in paths)
     return bool(track) and nx.is_tree(track) and max(degree for _, degree in track.degree) <= 2

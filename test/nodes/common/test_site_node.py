@@ -4,7 +4,7 @@ import pytest
 
 from agv_coord.errors import InputError
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.common.base import SiteNode
+from agv_coord.nodes.common.site_node import SiteNode
 from agv_coord.nodes.map_server import MapServer
 
 
