@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from agv_coord.accounts.meter import MINUTE, Meter
 from agv_coord.accounts.totals import Data, Totals
@@ -37,6 +37,11 @@ class Books:
     def causes(self) -> list[str]:
         """The place that each vehicle's lost time counts against, as of the last second."""
         return [cause.place if cause else "" for _, cause in self._meter.spent]
+
+    @property
+    def open_tasks(self) -> Collection[TaskState]:
+        """Each as it was last noted."""
+        return self._meter.open.values()
 
     def note(self, changes: Sequence[TaskState]) -> None:
         """Call it in the transaction that stores these, so that both are kept or neither."""

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections import deque
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -138,16 +139,26 @@ class TrafficController(SiteNode):
         self._open_files.callback(self._close_books)
         self.create_timer(STORED_EVERY, lambda: self._books.store(self.now()))
         offer(self, topics.GET_REPORT, self._report)
-        Services(self, self._controller)
-        History(self, self._controller, self._journal)
+        Services(self, self._controller, self._open_tasks)
+        History(self, self._controller, self._journal, self._open_tasks)
         CommandServices(self, self._controller, self._journal)
         self.create_timer(_TICK, self._on_timer)
-        self.create_timer(1.0, Health(self, self._controller).tell)
+        self.create_timer(1.0, Health(self, self._controller, self._open_tasks).tell)
         self.create_timer(_TICK, journal.beat, clock=self.steady_clock)
         journal.beat()
         for news in ["took over from a controller that hangs"] * bool(hung) + journal.doubts:
             self.get_logger().warning(news)
         self.get_logger().info(f"in control as process {os.getpid()}, with {self._journal_path}")
+
+    def _open_tasks(self) -> Collection[TaskState]:
+        """As they are published. To work each state out anew would hold up the grants."""
+        with self._journal.transaction():
+            self._take_changes()
+        return self._books.open_tasks
+
+    def _take_changes(self) -> None:
+        self._books.note(changes := self._controller.task_changes())
+        self._untold += changes
 
     def _report(self, request: Any, response: Any) -> None:
         response.report = json.dumps(self._books.report(self.now(), request.since, request.until))
@@ -188,7 +199,7 @@ class TrafficController(SiteNode):
         with self._journal.transaction():
             self._controller.plan(now)
             authorities = self._controller.grant(now)
-            self._books.note(changes := self._controller.task_changes())
+            self._take_changes()
         message = convert.authorities_message(authorities, now, self._heard)
         self._journal.beat()  # raises if a standby took over while this tick hung
         message.latency = 0.0 if arrived is None else time.perf_counter() - arrived
@@ -197,7 +208,6 @@ class TrafficController(SiteNode):
             self._device_commands.publish(device_commands_message(commands, now))
         self._consultation.publish(now)
         self._books.tick(now)
-        self._untold += changes
         for _ in range(min(len(self._untold), _TOLD_AT_ONCE)):
             self._task_log.note(state := self._untold.popleft())
             self._task_states.publish(convert.task_state_message(state))

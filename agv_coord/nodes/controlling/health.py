@@ -8,6 +8,7 @@ from agv_coord.control.controller import Controller
 from agv_coord.control.status import Activity
 from agv_coord.control.tasks import Phase
 from agv_coord.nodes.common.base import ERROR, OK, WARN, CoordNode
+from agv_coord.nodes.controlling.services import OpenTasks
 
 _WINDOW = 60  # samples, one a second
 _NAMED = 20  # vehicles or tasks in one status
@@ -18,8 +19,8 @@ _WORKING = (*_BLOCKED, Activity.DRIVING, Activity.DWELLING, Activity.ACTING)
 
 
 class Health:
-    def __init__(self, node: CoordNode, controller: Controller) -> None:
-        self._node, self._controller = node, controller
+    def __init__(self, node: CoordNode, controller: Controller, open_tasks: OpenTasks) -> None:
+        self._node, self._controller, self._open_tasks = node, controller, open_tasks
         self._ids = [spec.id for spec in controller.floor.specs]
         self._samples: deque[tuple[int, int]] = deque(maxlen=_WINDOW)
         self._told: set[str] = set()
@@ -41,7 +42,7 @@ class Health:
         return [f"{name}: {state}" for name, state in named.items() if state != "unknown"]
 
     def _tasks(self) -> list[str]:
-        states = [state for state in self._controller.task_states() if not state.phase.ended]
+        states = self._open_tasks()
         held = [state for state in states if state.phase is Phase.HELD]
         named = {f"task {state.task.id}": state.reason for state in held[:_NAMED]}
         text = f"{len(states)} open, {len(held)} held"

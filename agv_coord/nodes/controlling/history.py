@@ -12,13 +12,17 @@ from agv_coord.errors import RequestError
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.answering import offer_query
 from agv_coord.nodes.common.base import CoordNode
+from agv_coord.nodes.controlling.services import OpenTasks
 from agv_coord.nodes.conversion.convert import task_state_message
 
 _PHASES = {phase.value: phase for phase in Phase}
 
 
 class History:
-    def __init__(self, node: CoordNode, controller: Controller, journal: Journal) -> None:
+    def __init__(
+        self, node: CoordNode, controller: Controller, journal: Journal, open_tasks: OpenTasks
+    ) -> None:
+        self._open_tasks = open_tasks
         self._node, self._controller, self._journal = node, controller, journal
         offer_query(node, topics.SEARCH_TASKS, self._begin, self._fill)
 
@@ -27,7 +31,7 @@ class History:
             raise RequestError(f"the phase {request.phase!r} is not one of {', '.join(_PHASES)}")
         phase, keys = _PHASES.get(request.phase), None
         if phase and not phase.ended:  # which follows from the present, and is not stored
-            keys = [s.task.id for s in self._controller.task_states() if s.phase is phase]
+            keys = [s.task.id for s in self._open_tasks() if s.phase is phase]
         since, until = (t + self._node.now() * (t < 0) for t in (request.since, request.until))
         cursor = min(request.after, 2**63 - 1)
         query = Query(

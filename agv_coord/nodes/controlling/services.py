@@ -2,6 +2,7 @@
 
 import secrets
 from collections import OrderedDict
+from collections.abc import Callable, Collection
 from typing import Any
 
 from agv_coord.api.data import foremost
@@ -13,14 +14,15 @@ from agv_coord.nodes.common.answering import offer
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.conversion.convert import read_task, task_state_message
 
+OpenTasks = Callable[[], Collection[TaskState]]
 _LISTS = 16  # that are kept while they are read a page at a time
 
 
 class Services:
     """The controller stores each change before it returns, and so before the answer is sent."""
 
-    def __init__(self, node: CoordNode, controller: Controller) -> None:
-        self._node, self._controller = node, controller
+    def __init__(self, node: CoordNode, controller: Controller, open_tasks: OpenTasks) -> None:
+        self._node, self._controller, self._open_tasks = node, controller, open_tasks
         self._lists: OrderedDict[str, list[TaskState]] = OrderedDict()
         node.create_service(topics.LIST_TASKS.type, topics.LIST_TASKS.name, self._list)
         node.create_service(topics.GET_TASK.type, topics.GET_TASK.name, self._get)
@@ -43,7 +45,7 @@ class Services:
         """Messages are slow to make, so a long list goes out in pages, with ticks between them."""
         states = self._lists.get(request.cursor)
         if request.foremost:
-            states = [s for s in self._controller.task_states() if not s.phase.ended]
+            states = list(self._open_tasks())
             response.total = len(states)
             states = foremost(states, lambda state: (state.needs_operator, state.started))
         elif not request.cursor:

@@ -1,10 +1,11 @@
 import math
 
 from agv_coord import msg
+from agv_coord.control.controller import Controller
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.map_server import MapServer
 from agv_coord.nodes.traffic_controller import TrafficController
-from nodes.fleets import PARKED, start
+from nodes.fleets import PARKED, diagnosis, start
 
 
 def test_a_long_list_comes_in_pages_and_a_repeated_command_acts_once(ros, tmp_path):
@@ -29,6 +30,20 @@ def test_a_long_list_comes_in_pages_and_a_repeated_command_acts_once(ros, tmp_pa
     assert "release, retry" in ros.call(topics.COMMAND_TASK, id="a", command="drop").message
     assert ros.call(topics.GET_TASK, id="a").state.stops_done == 1
     assert not ros.call(topics.GET_TASK, id="z").success
+
+
+def test_what_is_asked_often_does_not_work_out_every_task_anew(ros, tmp_path, monkeypatch):
+    (tmp_path / "parked.yaml").write_text(PARKED)
+    ros.add(MapServer, scenario=tmp_path / "parked.yaml")
+    ros.add(TrafficController, journal=tmp_path / "journal.sqlite")
+    health = ros.listen(topics.DIAGNOSTICS)
+    assert ros.call(topics.SUBMIT_TASK, task=msg.Task(id="a", stops=["B"])).created
+    monkeypatch.delattr(Controller, "task_states")
+    assert ros.call(topics.SUBMIT_TASK, task=msg.Task(id="b", stops=["B"])).created
+    assert ros.call(topics.CANCEL_TASK, id="a").success
+    assert [state.task.id for state in ros.call(topics.LIST_TASKS, foremost=True).tasks] == ["b"]
+    assert not ros.call(topics.SEARCH_TASKS, phase="active").tasks
+    ros.spin_until(lambda: diagnosis(health, "tasks").get("open") == "1")
 
 
 def test_what_is_wrong_is_refused(ros, tmp_path):
