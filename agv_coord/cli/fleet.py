@@ -51,8 +51,8 @@ def add_parser(subparsers: Any) -> None:
         add_argument = add(name, partial(_give, name), command.about, command.timeout)
         for argument in command.arguments:
             _add_argument(add_argument, argument)
-        if command.subject:
-            seen = f"keys of the {command.subject.name} as you saw them: refuse if one has changed"
+        if assume := command.body["properties"].get("assume"):
+            seen = assume["description"]
             add_argument("--assume", type=options.json_value, metavar="JSON", help=seen)
 
 

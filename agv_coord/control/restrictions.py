@@ -62,6 +62,10 @@ class Restrictions:
         self._schedule, self._floor, self._ledger = schedule, schedule.floor, ledger
         self._supervisor, self._journal = supervisor, journal
         self.zones = Zones(schedule, ledger, supervisor)
+        # When each order that can be lifted was last given. A repeat may have a new reason, which
+        # nothing else shows. These are not stored, so none is known from before a start.
+        self.ordered_at: dict[tuple[str, ...], float] = {}
+        self.known_since = -math.inf
         self._all: dict[str, Restriction] = {}
         for row in journal.rows(_ROWS).values() if journal else ():
             circle = row["circle"] and tuple(row["circle"])

@@ -60,11 +60,13 @@ class Command(NamedTuple):
     subject: Subject | None = None
     assumes: tuple[str, ...] = ()  # the subject's facts on which it depends, and the page sends
     timeout: float = TIMEOUT
+    lifts: str = ""  # the command whose order it ends, and whose first arguments it shares
 
     @property
     def assumed(self) -> dict[str, float]:
         """The tolerance of each fact that it assumes."""
-        return {key: self.subject.facts[key].tolerance for key in self.assumes if self.subject}
+        facts = {key: self.subject.facts[key].tolerance for key in self.assumes if self.subject}
+        return facts | ({"time": 0.0} if self.lifts else {})
 
     @property
     def body(self) -> Schema:
@@ -73,8 +75,10 @@ class Command(NamedTuple):
             name: kind | {"description": about} | ({} if default is None else {"default": default})
             for name, about, kind, default in self.arguments
         }
-        if self.subject:
-            facts = {name: fact.kind for name, fact in self.subject.facts.items()}
-            about = f"keys of the {self.subject.name} as you saw them: refuse if one has changed"
+        facts = {name: f.kind for name, f in self.subject.facts.items()} if self.subject else {}
+        if self.lifts:
+            facts["time"] = schema.number()
+        if facts:
+            about = f"what you saw, of {', '.join(facts)}: refuse if that is out of date"
             keys["assume"] = schema.record(facts) | {"description": about}
         return schema.record(keys, *(a.name for a in self.arguments if a.default is None))

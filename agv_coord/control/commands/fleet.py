@@ -31,12 +31,14 @@ COMMANDS = {
     "pause": Command(
         "have every vehicle brake and stand; no emergency stop", partial(_pause, paused=True)
     ),
-    "resume": Command("let a paused fleet drive on", partial(_pause, paused=False)),
+    "resume": Command("let a paused fleet drive on", partial(_pause, paused=False), lifts="pause"),
     "evacuate": Command(
         "have every vehicle drive to a parking place or a charger, and stay",
         partial(_evacuate, on=True),
     ),
-    "end-evacuation": Command("let vehicles go on with their tasks", partial(_evacuate, on=False)),
+    "end-evacuation": Command(
+        "let vehicles go on with their tasks", partial(_evacuate, on=False), lifts="evacuate"
+    ),
     "add": Command(
         "take up one vehicle that is new in the fleet file",
         None,

@@ -82,7 +82,9 @@ def _slow_zone(
 
 COMMANDS = {
     "close": Command("keep vehicles out of a lane", partial(_set_lane, closed=True), _LANE),
-    "open": Command("let vehicles back into a lane", partial(_set_lane, closed=False), _LANE),
+    "open": Command(
+        "let vehicles back into a lane", partial(_set_lane, closed=False), _LANE, lifts="close"
+    ),
     "obstacle": Command("keep vehicles away from a round place", _mark, (_OBSTACLE, *_CIRCLE)),
     "clear": Command(
         "let vehicles drive where an obstacle was marked",
@@ -90,6 +92,7 @@ COMMANDS = {
         (_OBSTACLE,),
         subject=OBSTACLE,
         assumes=tuple(OBSTACLE.facts),
+        lifts="obstacle",
     ),
     "close-zone": Command(
         "keep vehicles out of a zone, and send out those in it",
@@ -102,11 +105,17 @@ COMMANDS = {
         (_ZONE,),
         subject=ZONE,
         assumes=("closed", "speed"),
+        lifts="close-zone",
     ),
     "slow-zone": Command(
         "limit the speed in a zone", _slow_zone, (_ZONE, _SPEED), subject=ZONE, assumes=("speed",)
     ),
     "unslow-zone": Command(
-        "lift a zone's speed limit", _slow_zone, (_ZONE,), subject=ZONE, assumes=("speed",)
+        "lift a zone's speed limit",
+        _slow_zone,
+        (_ZONE,),
+        subject=ZONE,
+        assumes=("speed",),
+        lifts="slow-zone",
     ),
 }

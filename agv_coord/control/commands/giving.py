@@ -1,6 +1,7 @@
 """The one way by which a command reaches the controller, whichever interface it came from."""
 
 import json
+import math
 from collections.abc import Mapping
 from enum import Enum
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,9 @@ from agv_coord.files.source import Source
 
 if TYPE_CHECKING:
     from agv_coord.control.controller import Controller
+
+_LIFTED_BY = {command.lifts: command for command in COMMANDS.values() if command.lifts}
+_ROUNDING = 1e-6  # s, of a time that has been through a ROS message
 
 
 def read_arguments(name: str, given: Mapping[str, Any] | str) -> dict[str, Any]:
@@ -34,9 +38,28 @@ def give(controller: "Controller", name: str, given: Mapping[str, Any] | str, no
     command = COMMANDS[name]
     if command.act is None:
         raise RequestError(f"the map server takes `{name}`, at its service `reload`")
-    if (assumed := arguments.pop("assume", None)) and (subject := command.subject):
+    assumed, restrictions = arguments.pop("assume", None) or {}, controller.restrictions
+    if "time" in assumed:
+        seen = assumed.pop("time") + _ROUNDING
+        if seen < restrictions.ordered_at.get(_order(command.lifts, arguments), -math.inf):
+            raise StateChanged(
+                f"nothing was done, since `{command.lifts}` was given after you looked"
+            )
+        if seen < restrictions.known_since:
+            raise StateChanged("nothing was done, since the controller started after you looked")
+    if assumed and (subject := command.subject):
         _check(controller, subject, arguments[subject.argument], assumed, now)
-    return command.act(controller, now, **arguments)
+    answer = command.act(controller, now, **arguments)
+    if command.lifts:
+        restrictions.ordered_at.pop(_order(command.lifts, arguments), None)
+    elif name in _LIFTED_BY:
+        restrictions.ordered_at[_order(name, arguments)] = now
+    return answer
+
+
+def _order(name: str, arguments: Mapping[str, Any]) -> tuple[str, ...]:
+    """A command that can be lifted, and what it is about. A lane's ends come in either order."""
+    return name, *sorted(arguments[argument.name] for argument in _LIFTED_BY[name].arguments)
 
 
 def _check(

@@ -36,13 +36,17 @@ ID = Argument("vehicle", "the vehicle's id")
 
 
 def _order(
-    about: str, give: Callable[["Controller", str, float], object], result: str, *assumes: str
+    about: str,
+    give: Callable[["Controller", str, float], object],
+    result: str,
+    *assumes: str,
+    lifts: str = "",
 ) -> Command:
     def act(controller: "Controller", now: float, vehicle: str) -> Answer:
         give(controller, vehicle, now)
         return Answer(f"vehicle {vehicle} is {result}", {"vehicle": vehicle})
 
-    return Command(about, act, (ID,), subject=VEHICLE, assumes=assumes)
+    return Command(about, act, (ID,), subject=VEHICLE, assumes=assumes, lifts=lifts)
 
 
 def _remove(controller: "Controller", now: float, vehicle: str) -> Answer:
@@ -72,6 +76,7 @@ COMMANDS = {
         "let a held vehicle drive on",
         lambda c, v, now: c.work.hold(v, False, now),
         "no longer held",
+        lifts="hold",
     ),
     "out-of-service": _order(
         "give a vehicle no work after its present task, and have it clear the way",
@@ -82,6 +87,7 @@ COMMANDS = {
         "give a vehicle work again",
         lambda c, v, now: c.work.set_out_of_service(v, False, now),
         "in service",
+        lifts="out-of-service",
     ),
     "confirm": _order(
         "say that a vehicle really is where it now reports, which frees its old place",

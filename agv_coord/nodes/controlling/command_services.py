@@ -76,6 +76,7 @@ class CommandServices:
 
     def __init__(self, node: CoordNode, controller: Controller, journal: Journal) -> None:
         self._node, self._controller, self._journal = node, controller, journal
+        controller.restrictions.known_since = node.now()
         offer(node, topics.GIVE_COMMAND, self._any)
         for service, translate in _TYPED:
             offer(node, service, partial(self._typed, translate))

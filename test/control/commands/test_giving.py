@@ -90,3 +90,39 @@ def test_a_limit_that_somebody_has_just_lowered_is_not_overruled(name, more):
     with pytest.raises(StateChanged, match="zone hall has changed: `speed` is 0.20, not 0.80"):
         order(run, name, zone="hall", **more, assume={"speed": 0.8})
     assert run.controller.restrictions.zone("hall").speed == 0.2
+
+
+@pytest.mark.parametrize(
+    ("name", "about", "more"),
+    [
+        ("resume", {}, {}),
+        ("end-evacuation", {}, {}),
+        ("open", {"start": "A", "end": "B"}, {"start": "B", "end": "A"}),
+        ("clear", {"name": "spill"}, {"x": 15, "y": 0}),
+        ("open-zone", {"zone": "hall"}, {}),
+        ("unslow-zone", {"zone": "hall"}, {"speed": 0.2}),
+        ("unhold", {"vehicle": "1"}, {}),
+        ("in-service", {"vehicle": "1"}, {}),
+    ],
+)
+def test_an_order_that_was_given_again_is_lifted_only_by_who_has_looked_since(name, about, more):
+    site = replace(LINE, zones=(Zone("hall", ((6, -2), (14, -2), (10, 2))),))
+    site = replace(site, vertices=tuple(replace(v, parking=True) for v in site.vertices))
+    run = Run(scenario(site, "A"))
+    order(run.until(1), COMMANDS[name].lifts, **about | more)
+    order(run.until(3), COMMANDS[name].lifts, **about | more)
+    with pytest.raises(StateChanged, match="was given after you looked"):
+        order(run.until(4), name, **about, assume={"time": 2})
+    order(run, name, **about, assume={"time": 3.5})
+    assert not run.controller.restrictions.ordered_at
+
+
+def test_an_order_about_another_lane_refuses_nothing_and_a_restart_does():
+    run = Run(scenario(LINE, "A"))
+    order(run.until(1), "close", start="A", end="B")
+    order(run.until(3), "close", start="B", end="C")
+    order(run, "open", start="A", end="B", assume={"time": 2})
+    run.controller.restrictions.known_since = 5
+    with pytest.raises(StateChanged, match="the controller started after you looked"):
+        order(run.until(6), "open", start="B", end="C", assume={"time": 4})
+    assert len(run.controller.closed_lanes) == 1

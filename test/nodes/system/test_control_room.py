@@ -104,6 +104,18 @@ def test_a_double_click_pauses_and_no_tab_says_paused_once_another_has_resumed(r
     assert "is paused" not in page.inner_text("body") and "running" in page.inner_text("#subtitle")
 
 
+def test_a_pause_that_was_given_while_the_page_asked_is_not_lifted(room, page):
+    room.give("pause")
+    ask(page, button(page, "#stage", "Resume fleet"), "Is it safe")
+    asked = room.get("status")["time"]
+    room.until(lambda: room.get("status")["time"] > asked)
+    room.give("pause")
+    page.click("#yes")
+    shows(page, "#answer", "`pause` was given after you looked")
+    assert room.get("status")["paused"]
+    room.give("resume")
+
+
 def test_pause_gets_through_with_seven_tabs_open(room, page):
     for tab in (page.context.new_page() for _ in range(6)):
         tab.add_init_script("sessionStorage.token = 'anna'; requestAnimationFrame = () => 1")

@@ -112,6 +112,7 @@ class Desk {
     seen ??= subject && this.run.subject(subject[0], body[subject[1]]);
     const facts = Object.keys(assumes).filter((key) => (seen?.[key] ?? null) !== null);
     const assume = Object.fromEntries(facts.map((key) => [key, seen[key]]));
+    const looked = "time" in assumes && { time: this.run.frame.time };
     const fields = COMMANDS[name].question ? await this.ask({ name, body, assume }, seen) : {};
     if (!fields) return null;
     if (COMMANDS[name].frees && document.body.classList.contains("stale")) {
@@ -121,7 +122,7 @@ class Desk {
     const answer = await post(`commands/${name}`, {
       ...body,
       ...fields,
-      ...(facts[0] && { assume }),
+      ...((facts[0] || looked) && { assume: { ...assume, ...looked } }),
     });
     // The heading says whether the fleet is paused, and unlike an answer it stays true.
     if (answer) showAnswer("paused" in answer ? "" : answer.message);
