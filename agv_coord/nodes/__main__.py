@@ -59,6 +59,7 @@ def _supervise(kind: str, given: dict[str, str]) -> int:
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="agv_coord-"))
         description = describe(kind, given, Path(folder))
+        description.check_alone()
         os.environ.update(description.environment)
         if description.rviz:
             stack.callback(subprocess.Popen(description.rviz).terminate)

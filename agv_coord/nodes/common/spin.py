@@ -37,7 +37,7 @@ def run(make_node: Callable[[], Any], args: Sequence[str] | None = None) -> int:
         signal.signal(number, lambda number, _: signals.append(number))
     show_messages()
     try:
-        _init(args)
+        start_ros(args)
         try:
             while not signals:
                 if _spin(make_node(), signals):
@@ -77,7 +77,7 @@ def complain(error: CoordError) -> int:
     return BAD_INPUT
 
 
-def _init(args: Sequence[str] | None) -> None:
+def start_ros(args: Sequence[str] | None) -> None:
     try:
         rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:

@@ -20,7 +20,7 @@ from agv_coord.files.bundled import config_path
 from agv_coord.links.mqtt.broker import load_broker
 from agv_coord.nodes.common.spin import complain
 from agv_coord.nodes.common.values import check_value
-from agv_coord.nodes.launching import preflight
+from agv_coord.nodes.launching import neighbours, preflight
 from agv_coord.nodes.launching.arguments import read_arguments
 from agv_coord.nodes.launching.site_files import BRIDGES
 from agv_coord.nodes.launching.tuning import Parameters, tuned_parameters
@@ -56,6 +56,11 @@ class Description:
         program = Path(get_package_prefix("agv_coord"), "lib/agv_coord", executable(node))
         return [str(program), *self.ros_arguments(node)]
 
+    def check_alone(self) -> None:
+        """Nodes without a map server are meant to join a fleet that runs."""
+        if "map_server" in self.nodes:
+            neighbours.check_alone(self.namespace, SIMULATOR in self.nodes, self.environment)
+
 
 def describe(kind: str, given: Mapping[str, str], folder: Path) -> Description:
     """`folder` holds this run's own files, and must last as long as the run."""
@@ -89,6 +94,7 @@ def main() -> int:
     kind, folder, *words = sys.argv[1:]
     try:
         run = describe(kind, dict(word.split(":=", 1) for word in words), Path(folder))
+        run.check_alone()
     except CoordError as error:
         return complain(error)
     nodes = [(name, executable(name), name != SIMULATOR, time_to_end(name)) for name in run.nodes]

@@ -38,7 +38,7 @@ def test_an_impossible_task_ends_the_run_with_status_3_and_its_reason(processes,
     assert_apart(scenario, trace)
 
 
-def test_a_physical_fleet_starts_with_only_its_own_bridges_and_ends_on_ctrl_c(
+def test_a_physical_fleet_starts_only_its_own_bridges_outlasts_a_simulation_and_ends_on_ctrl_c(
     ros, processes, tmp_path
 ):
     (tmp_path / "fleet.yaml").write_text(FLEET)
@@ -49,9 +49,19 @@ def test_a_physical_fleet_starts_with_only_its_own_bridges_and_ends_on_ctrl_c(
     assert not ros.spin_until(lambda: statuses, 300)[0].ready
     ros.spin_until(lambda: {"can_bridge", "visualizer"} <= set(ros.probe.get_node_names()))
     assert not {"ros_bridge", "vda5050_bridge", "fleet_simulator"} & set(ros.probe.get_node_names())
+    beside = processes.start(RUN, "sim", "scenario:=siding", "http:=off")
+    assert beside.wait(300) == 2 and "a fleet already runs" in beside.log.read_text()
     run.send_signal(signal.SIGINT)
     assert run.wait(60) == 0
     assert "Traceback" not in run.log.read_text()
+
+
+def test_a_simulation_does_not_start_beside_another_clock(ros, processes):
+    clock = ros.probe.publisher(topics.CLOCK)
+    ros.probe.create_timer(0.05, lambda: clock.publish(topics.CLOCK.type()))
+    run = processes.start(RUN, "sim", "scenario:=siding", "namespace:=other", "http:=off")
+    ros.spin_until(lambda: run.poll() is not None, 300)
+    assert run.returncode == 2 and "another simulation publishes /clock" in run.log.read_text()
 
 
 @pytest.mark.parametrize(

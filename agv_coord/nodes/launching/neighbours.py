@@ -1,0 +1,42 @@
+"""Keeps a launch from disturbing a fleet that already runs in its ROS domain."""
+
+import multiprocessing
+import os
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import rclpy
+
+from agv_coord.errors import InputError
+from agv_coord.nodes.common import topics
+from agv_coord.nodes.common.spin import start_ros
+from agv_coord.nodes.controlling.claim import LISTEN
+
+
+def check_alone(namespace: str, simulated: bool, environment: dict[str, str]) -> None:
+    """A second map would end the other fleet's nodes, and a second clock upset a simulation."""
+    # In a child, since this process may go on to fork the nodes, and so must never start ROS.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as child:
+        heard = child.submit(_listen, namespace, simulated, environment).result()
+    if heard == topics.SITE.name:
+        raise InputError(
+            f"a fleet already runs in namespace {namespace}. Stop that one, or give this one its "
+            "own namespace:= or ROS_DOMAIN_ID"
+        )
+    if heard:
+        raise InputError("another simulation publishes /clock: give this one its own ROS_DOMAIN_ID")
+
+
+def _listen(namespace: str, simulated: bool, environment: dict[str, str]) -> str:
+    """The first topic that is heard. What a dead process has latched is delivered to nobody."""
+    os.environ.update(environment)
+    start_ros([])
+    heard: list[str] = []
+    node = rclpy.create_node("launch_check", namespace=namespace)
+    for name, kind, qos, _ in (topics.SITE, topics.CLOCK) if simulated else (topics.SITE,):
+        node.create_subscription(kind, name, lambda _, name=name: heard.append(name), qos)
+    end = time.monotonic() + LISTEN
+    while not heard and time.monotonic() < end:
+        rclpy.spin_once(node, timeout_sec=0.1)
+    rclpy.shutdown()
+    return heard[0] if heard else ""
