@@ -340,8 +340,10 @@ def test_nothing_is_cut_off_on_a_laptop_or_a_tablet(room, sign_in):
         page.locator("#alarms li").nth(6).wait_for()
         assert page.inner_text("#alarm-count") == str(page.locator("#alarms li").count())
         assert options or inside(page.locator("#alarms li").nth(6), page.locator("#alarms"))
-        page.fill("#search", long_id)
+        with page.expect_response(lambda answer: f"text={long_id}" in answer.url):
+            page.fill("#search", long_id)  # the rows are drawn anew once it is answered
         page.locator("#tasks tr").nth(2).wait_for(state="detached")
+        page.locator("#tasks tr", has_text="left2").wait_for()
         first = page.locator("#tasks tr").first.bounding_box()
         assert first["y"] + first["height"] < page.viewport_size["height"]
         for label in ("End stop", "Cancel"):
