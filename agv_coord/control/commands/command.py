@@ -79,6 +79,6 @@ class Command(NamedTuple):
         if self.lifts:
             facts["time"] = schema.number()
         if facts:
-            about = f"what you saw, of {', '.join(facts)}: refuse if that is out of date"
+            about = f"what you saw: refuse if it is out of date. The keys are {', '.join(facts)}"
             keys["assume"] = schema.record(facts) | {"description": about}
         return schema.record(keys, *(a.name for a in self.arguments if a.default is None))
