@@ -13,7 +13,7 @@ from agv_coord.nodes.launching.supervisor import node_type
 from agv_coord.nodes.launching.tuning import default_parameters
 
 RELEASED = yaml.safe_load((ROOT / "test/released/surface.yaml").read_text())
-NODES = {*RELEASED["executables"], "device_bridge", "http_server"} - {"follower"}
+NODES = {*RELEASED["executables"]} - {"follower", "nav2_adapter"}  # which run on a robot
 ROS_OWN = re.compile(r"parameter|get_type_description|use_sim_time|type_description|rosout|/tf")
 FLEET = """
 format: 1
