@@ -37,8 +37,8 @@ from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.formats.loading import load_map
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.sim.engine import simulate, warm_up
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario import Scenario
-from agv_coord.sim.scenario_file import load_scenario
 
 HOURS = ("peak", "steady", "shipping")
 CHANGEOVER = 3.0  # s
@@ -95,7 +95,7 @@ def narrowed(scenario: Scenario, width: int) -> Scenario:
 
 
 def factory(seed: int, hours: float, vehicles: int = 12) -> Scenario:
-    scenario, draw, orders = load_scenario(plants() / "factory.yaml"), random.Random(seed), []
+    scenario, draw, orders = open_scenario(plants() / "factory.yaml"), random.Random(seed), []
     with (plants() / "factory_flows.csv").open(newline="") as file:
         for flow in csv.DictReader(file):
             at = 0.0
@@ -144,14 +144,14 @@ def yardstick(scenario: Scenario) -> float:
 
 def cases(options: argparse.Namespace) -> Iterator[tuple[str, Scenario]]:
     if options.plant == "warehouse":
-        peak = load_scenario(plants() / "warehouse_peak.yaml")
+        peak = open_scenario(plants() / "warehouse_peak.yaml")
         for width in options.aisles:
             for hour in options.hours:
                 yield f"{hour}, {width} wide", other_hour(narrowed(peak, width), hour)
     elif options.plant == "factory":
         yield from ((f"seed {seed}", factory(seed, options.shift)) for seed in options.seeds)
     else:
-        single = load_scenario(plants() / "workshop.yaml")
+        single = open_scenario(plants() / "workshop.yaml")
         yield "single lanes", single
         yield "dual lanes", replace(single, lane_map=load_map(plants() / "workshop_dual_map.yaml"))
 

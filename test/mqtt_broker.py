@@ -5,20 +5,11 @@ import json
 import os
 import shutil
 import socket
-import time
 from collections import deque
 
 import paho.mqtt.client as paho
 import pytest
-
-
-def wait_for(condition, timeout=30.0):
-    """The timeout only turns a hang into a failure."""
-    end = time.monotonic() + timeout
-    while not (result := condition()):
-        assert time.monotonic() < end, f"still waiting after {timeout} s"
-        time.sleep(0.01)
-    return result
+from waiting import wait_for
 
 
 class Mosquitto:

@@ -13,7 +13,7 @@ import yaml
 from runs import QUICK
 
 from agv_coord.sim.engine import Simulation
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.trace import EventWriter, TraceWriter
 
 SITES = Path(__file__).with_name("sites")
@@ -55,7 +55,7 @@ def pass_site(keys, folder, routing="fixed", policy="refined", seed=0, settings=
     files[0].write_text(
         yaml.safe_dump(site(keys) if isinstance(keys, str) else keys, sort_keys=False)
     )
-    simulation = Simulation(load_scenario(files[0]), policy, routing, seed, settings)
+    simulation = Simulation(open_scenario(files[0]), policy, routing, seed, settings)
     with closing(TraceWriter(files[1])) as trace, closing(EventWriter(files[2])) as events:
         simulation.connect()
         while simulation.tick([trace, events]):

@@ -4,7 +4,7 @@ import pytest
 from refereed import SITES, pass_site
 from runs import Run
 
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
 LOADS = ["two_loads", "milk_run", "one_after_another", "full_station", "any_free_place"]
 CHARGES = ["two_chargers", "long_way_round", "charge_on_the_way"]
@@ -17,7 +17,7 @@ def test_a_shift_passes_the_referee(name, routing, tmp_path):
 
 
 def played(name, routing):
-    run = Run(load_scenario(SITES.with_name("faults") / f"{name}.yaml"), routing=routing)
+    run = Run(open_scenario(SITES.with_name("faults") / f"{name}.yaml"), routing=routing)
     run.finish()
     return run
 

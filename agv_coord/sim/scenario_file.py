@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from agv_coord.control.tasks import Task
@@ -11,10 +10,8 @@ from agv_coord.control.work.task_keys import SECONDS, TaskReader
 from agv_coord.errors import InputError
 from agv_coord.files import limits, schema
 from agv_coord.files.field import Field, check_format, quote
-from agv_coord.files.source import read_source
 from agv_coord.lanes.formats.loading import logged, read_map_of
 from agv_coord.lanes.formats.reading import MapOptions
-from agv_coord.lanes.formats.recognise import parse
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.vehicle_keys import SPEC_KEYS, spec_settings, vehicles_by_id
@@ -33,10 +30,6 @@ _RADIO_KEYS = {
     "noise": lambda field: field.number(0, 50),
 }
 _OUTCOME_KEYS = {"takes": SECONDS, "fails": schema.integer(0)}
-
-
-def load_scenario(path: str | Path) -> Scenario:
-    return read_scenario(parse(read_source(path)), MapOptions())
 
 
 def read_scenario(document: Field, options: MapOptions) -> Scenario:

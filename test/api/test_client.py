@@ -5,11 +5,11 @@ import socket
 import subprocess
 import sys
 import threading
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from waiting import wait_for
 
 from agv_coord.api.users import TOKEN
 from agv_coord.cli.main import main
@@ -19,19 +19,12 @@ from agv_coord.control.tasks import Phase, Stop, Task
 ROOT = Path(__file__).parents[2]
 
 
-def until(condition):
-    end = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.02)
-
-
 def test_a_task_reaches_the_fleet_whole_and_the_command_waits_for_its_end(desk, capsys):
     def fleet(*words):
         return main(["fleet", *words, "--url", desk.url, "--timeout", "60"])
 
     def cancel():
-        until(lambda: "a/b" in desk.states)
+        wait_for(lambda: "a/b" in desk.states)
         desk.change("a/b", phase=Phase.CANCELLED, reason="no room")
 
     threading.Thread(target=cancel).start()
@@ -98,9 +91,9 @@ def test_the_example_client_learns_of_an_ending_that_fell_into_an_outage(desk, p
     client = processes.start(
         "env", "no_proxy=*", sys.executable, example, desk.url, "1:A:B", "2:B:A"
     )
-    until(lambda: desk.api.streams.open)
+    wait_for(lambda: desk.api.streams.open)
     desk.change("1", phase=Phase.DONE)
-    until(lambda: "1 done" in client.log.read_text())
+    wait_for(lambda: "1 done" in client.log.read_text())
     desk.close()
     desk.change("2", phase=Phase.CANCELLED)
     desk.serve(desk.port)

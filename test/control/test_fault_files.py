@@ -6,7 +6,7 @@ import pytest
 from runs import Run
 
 from agv_coord.control.tasks import Phase
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
 FAULTS = Path(__file__).parents[1] / "faults"
 
@@ -14,7 +14,7 @@ FAULTS = Path(__file__).parents[1] / "faults"
 @pytest.fixture(params=["fixed", "adaptive"])
 def play(request):
     def finish(name):
-        run = Run(load_scenario(FAULTS / f"{name}.yaml"), routing=request.param)
+        run = Run(open_scenario(FAULTS / f"{name}.yaml"), routing=request.param)
         return run, run.finish()
 
     return finish
@@ -72,5 +72,5 @@ def test_a_vehicle_that_backs_out_goes_ahead_of_one_that_would_end_in_its_way(pl
 
 
 def test_a_vehicle_takes_the_lift_that_stands_open():
-    run = Run(load_scenario(FAULTS / "lift_standing_open.yaml"), routing="adaptive")
+    run = Run(open_scenario(FAULTS / "lift_standing_open.yaml"), routing="adaptive")
     assert run.finish()["tasks_undone"] == 0 and run.task("up").ended < 76

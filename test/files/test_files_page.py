@@ -8,8 +8,8 @@ from agv_coord.control.work.settings import WorkSettings
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.devices.device_file import DeviceEntry, load_devices
 from agv_coord.links.fleet_file import FleetEntry, load_fleet
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario import EventKind, Outcome, Radio, Stream
-from agv_coord.sim.scenario_file import load_scenario
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "reference/files.md").read_text(encoding="utf-8")
@@ -33,7 +33,7 @@ def test_the_examples_of_doors_and_lifts_load(tmp_path):
     page = (DOCS / "how-to/buildings.md").read_text(encoding="utf-8")
     for n, example in enumerate(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)):
         (tmp_path / str(n)).write_text(example)
-    devices = load_devices(tmp_path / "1", load_scenario(tmp_path / "0").lane_map)
+    devices = load_devices(tmp_path / "1", open_scenario(tmp_path / "0").lane_map)
     assert [device.driver for device in devices] == ["mqtt", "rmf"]
     assert {field.name for field in fields(DeviceEntry)} - set(re.findall(r"`(\w+)`", page)) == {
         "id"

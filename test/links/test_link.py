@@ -9,7 +9,8 @@ import time
 import numpy as np
 import pytest
 from grants import PathRobot, authority
-from mqtt_broker import Client, Mosquitto, wait_for
+from mqtt_broker import Client, Mosquitto
+from waiting import wait_for
 
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec

@@ -5,14 +5,14 @@ from map_files import refusal
 
 from agv_coord.lanes.vehicle import Battery
 from agv_coord.links.fleet_file import load_fleet
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
 HEADS = {
     "fleet": ("", "link: can", lambda path: load_fleet(path)[0].spec),
     "scenario": (
         "map: {vertices: {A: [0, 0], B: [9, 0]}, lanes: [{from: A, to: B}]}",
         "start: A",
-        lambda path: load_scenario(path).vehicles[0],
+        lambda path: open_scenario(path).vehicles[0],
     ),
 }
 

@@ -3,10 +3,10 @@
 import os
 import signal
 import sys
-import time
 
 import httpx
 from traces import ROOT, assert_apart, logged, pid_of
+from waiting import wait_for
 
 SCENARIO = """
 format: 1
@@ -16,14 +16,6 @@ map:
 vehicle: {speed: 2}
 vehicles: [{id: 1, start: A, goals: []}, {id: 2, start: S, goals: []}]
 """
-
-
-def until(condition):
-    end = time.monotonic() + 300  # kernels may have to compile
-    while not (result := condition()):
-        assert time.monotonic() < end
-        time.sleep(0.05)
-    return result
 
 
 def test_jobs_end_while_a_standby_takes_over_and_the_server_restarts(processes, tmp_path):
@@ -45,21 +37,23 @@ def test_jobs_end_while_a_standby_takes_over_and_the_server_restarts(processes, 
     logged(run, "the scenario begins")
     example = sys.executable, ROOT / "examples/warehouse_client.py", url
     client = processes.start("env", "no_proxy=*", *example, "a/1:C:A", "b:S:C")
-    until(lambda: (task := answer("GET", "tasks/a%2F1")) and task.json().get("stops_done"))
+    wait_for(lambda: (task := answer("GET", "tasks/a%2F1")) and task.json().get("stops_done"))
     leader = int(logged(run, r"in control as process (\d+)")[0])
     for process in (leader, pid_of(run, "http_server")):
         os.kill(process, signal.SIGKILL)
     assert client.wait(300) == 0
     assert {"a/1 done", "b done"} <= set(client.log.read_text().splitlines())
-    until(lambda: logged(run, "in control")[1:])
+    wait_for(lambda: logged(run, "in control")[1:])
     assert len(set(logged(run, r"\[(\w+)\]: in control")[:2])) == 2
 
     stops = [{"vertex": "S", "action": "pick"}, {"vertex": "C", "action": "drop"}]
-    assert until(lambda: answer("POST", "tasks", id="b", stops=stops, dwell=2)).status_code == 200
-    assert until(lambda: answer("POST", "tasks", id="b", stops=stops)).status_code == 409
-    assert len(until(lambda: answer("GET", "tasks")).json()["tasks"]) == 2
+    assert (
+        wait_for(lambda: answer("POST", "tasks", id="b", stops=stops, dwell=2)).status_code == 200
+    )
+    assert wait_for(lambda: answer("POST", "tasks", id="b", stops=stops)).status_code == 409
+    assert len(wait_for(lambda: answer("GET", "tasks")).json()["tasks"]) == 2
     none_yet = "agv_coord_grant_latency_seconds_count 0.0"
-    until(lambda: none_yet not in http.get(f"{url}metrics").text)
+    wait_for(lambda: none_yet not in http.get(f"{url}metrics").text)
     http.close()
     run.send_signal(signal.SIGINT)
     assert run.wait(60) == 0 and "Traceback" not in run.log.read_text()

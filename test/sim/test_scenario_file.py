@@ -6,13 +6,13 @@ from map_files import FOLDER, edited, places, refusal
 from agv_coord.control.tasks import Stop, Task
 from agv_coord.files import limits
 from agv_coord.lanes.vehicle import VehicleSpec
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario import Event, EventKind, Outcome, Radio, Stream
-from agv_coord.sim.scenario_file import load_scenario
 from agv_coord.sim.scenario_writer import dumps
 
 
 def test_every_key_is_read():
-    scenario = load_scenario(FOLDER / "shift.yaml")
+    scenario = open_scenario(FOLDER / "shift.yaml")
     assert scenario.vehicles == (
         VehicleSpec("1", 0.4, 1.5, 0.5),
         VehicleSpec("tug", 0.6, 1.5, 0.5, 1, 0.3, 0.1, vertex_stops=True),
@@ -41,7 +41,7 @@ def test_every_key_is_read():
 
 
 def test_headings_actions_and_the_faults_of_a_site_are_read():
-    scenario = load_scenario(FOLDER / "work.yaml")
+    scenario = open_scenario(FOLDER / "work.yaml")
     assert scenario.headings == {"1": math.pi / 2, "2": 3, "3": -1}
     outcomes = {("3.1", 1): Outcome(0), ("job", 1): Outcome(6), ("job", 2): Outcome(4, 2)}
     assert scenario.outcomes == outcomes
@@ -67,7 +67,7 @@ def test_headings_actions_and_the_faults_of_a_site_are_read():
     ],
 )
 def test_mistakes_in_a_site_are_explained(tmp_path, old, new, message):
-    assert message in refusal(load_scenario, edited(tmp_path, "work.yaml", old, new))
+    assert message in refusal(open_scenario, edited(tmp_path, "work.yaml", old, new))
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_the_map_may_be_a_file_beside_it_and_gives_each_vehicle_its_level(tmp_pa
     (tmp_path / "site").mkdir()
     edited(tmp_path / "site", "rmf_building.yaml")
     (tmp_path / "s").write_text(f"format: 1\nmap: {key}\nvehicles: [{{id: 1, start: dock}}]")
-    scenario = load_scenario(tmp_path / "s")
+    scenario = open_scenario(tmp_path / "s")
     assert places(scenario.lane_map)["dock"] == dock
     assert scenario.vehicles[0].level == "ground"
 
@@ -97,7 +97,7 @@ def test_the_map_may_be_a_file_beside_it_and_gives_each_vehicle_its_level(tmp_pa
 )
 def test_a_bad_map_key_is_explained(tmp_path, key, cause):
     (tmp_path / "s").write_text(f"format: 1\nmap: {key}\nvehicles: [{{id: 1, start: A}}]")
-    assert ":2: map" in (message := refusal(load_scenario, tmp_path / "s")) and cause in message
+    assert ":2: map" in (message := refusal(open_scenario, tmp_path / "s")) and cause in message
 
 
 @pytest.mark.parametrize(
@@ -117,12 +117,12 @@ def test_a_bad_map_key_is_explained(tmp_path, key, cause):
     ],
 )
 def test_mistakes_are_explained(tmp_path, old, new, message):
-    assert message in refusal(load_scenario, edited(tmp_path, "shift.yaml", old, new))
+    assert message in refusal(open_scenario, edited(tmp_path, "shift.yaml", old, new))
 
 
 def test_the_number_of_vehicles_is_limited(monkeypatch):
     monkeypatch.setattr(limits, "VEHICLES", 2)
-    assert "at most 2 are allowed" in refusal(load_scenario, FOLDER / "shift.yaml")
+    assert "at most 2 are allowed" in refusal(open_scenario, FOLDER / "shift.yaml")
 
 
 PAIR = """format: 1
@@ -136,15 +136,15 @@ vehicles: [{id: ant, start: A}, {id: bee, start: B}]
 )
 def test_bodies_that_overlap_on_their_starts_are_refused(tmp_path, body):
     (path := tmp_path / "s.yaml").write_text(f"{PAIR}vehicle: {{{body}}}")
-    assert "vehicles 'ant' and 'bee' overlap on their starts" in refusal(load_scenario, path)
+    assert "vehicles 'ant' and 'bee' overlap on their starts" in refusal(open_scenario, path)
 
 
 def test_a_streams_flows_are_a_file_or_a_list_and_are_written_back(tmp_path):
     (tmp_path / "f.csv").write_text("from,to,per_hour\nA,B,6")
     (path := tmp_path / "s.yaml").write_text(PAIR + "stream: {count: 3, flows: f.csv}")
-    read = load_scenario(path)
+    read = open_scenario(path)
     assert read.stream == Stream(3, flows=(("A", "B", 6),)) and read.stream.mean_interval == 600
     path.write_text(dumps(read))
-    assert load_scenario(path) == read
+    assert open_scenario(path) == read
     path.write_text(PAIR + "stream: {count: 3, flows: f.csv, interval: 5}")
-    assert "interval: cannot go with `flows`" in refusal(load_scenario, path)
+    assert "interval: cannot go with `flows`" in refusal(open_scenario, path)

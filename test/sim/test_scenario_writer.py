@@ -6,7 +6,7 @@ from map_files import FOLDER
 from refereed import SITES
 
 from agv_coord.sim.generate import standard_scenario
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario_writer import dumps
 
 
@@ -16,10 +16,10 @@ from agv_coord.sim.scenario_writer import dumps
     ids=lambda path: path.stem,
 )
 def test_a_scenario_reads_back_equal_from_our_writer_and_from_json(tmp_path, path):
-    scenario, keys = load_scenario(path), yaml.safe_load(path.read_text(encoding="utf-8"))
+    scenario, keys = open_scenario(path), yaml.safe_load(path.read_text(encoding="utf-8"))
     for text in (dumps(scenario), json.dumps(keys, indent="\t")):
         (tmp_path / "s").write_text(text, encoding="utf-8")
-        assert load_scenario(tmp_path / "s") == scenario
+        assert open_scenario(tmp_path / "s") == scenario
 
 
 def test_a_plain_scenario_is_written_with_plain_keys():

@@ -11,7 +11,7 @@ from runs import QUICK
 from agv_coord.cli.main import main
 from agv_coord.control.journal import Journal
 from agv_coord.sim.engine import Simulation
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
 ROUTINGS = pytest.mark.parametrize("routing", ["fixed", "adaptive"])
 
@@ -24,7 +24,7 @@ def rows(path):
 def started(keys, folder, routing="fixed"):
     """A run with a journal, so that its controller can be restarted."""
     (folder / "site.yaml").write_text(yaml.safe_dump(keys))
-    simulation = Simulation(load_scenario(folder / "site.yaml"), "refined", routing, 0, QUICK)
+    simulation = Simulation(open_scenario(folder / "site.yaml"), "refined", routing, 0, QUICK)
     simulation.restart(journal := Journal(folder / "journal", simulation.floor))
     simulation.connect()
     return simulation, journal

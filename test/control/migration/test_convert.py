@@ -12,7 +12,7 @@ from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.errors import JournalBusy, JournalError
 from agv_coord.lanes.floor import Floor
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
 PHASES = {"unwanted": Phase.CANCELLED, "short": Phase.QUEUED, "later": Phase.QUEUED}
 BEGUN = {"upstairs": ("1", 0, False), "pallet": ("2", 1, True), "check": ("3", 0, False)}
@@ -35,7 +35,7 @@ DEVICES = {6: ["open", "K1"], 14: ["closed", "K2"], 32: ["closed", ""]}
 
 @pytest.fixture(scope="module")
 def floor():
-    scenario = load_scenario(RELEASED / "plant.yaml")
+    scenario = open_scenario(RELEASED / "plant.yaml")
     return Floor(scenario.lane_map, scenario.vehicles)
 
 

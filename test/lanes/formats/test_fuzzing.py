@@ -12,7 +12,7 @@ from agv_coord.lanes.check.troubles import check_map
 from agv_coord.lanes.formats import load_map, native
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.fleet_file import load_fleet
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario_writer import dumps
 
 ROUNDS = int(os.environ.get("AGV_COORD_FUZZ", 250))
@@ -49,9 +49,9 @@ def try_map(path):
 
 
 def try_scenario(path):
-    scenario = load_scenario(path)
+    scenario = open_scenario(path)
     path.write_text(dumps(scenario), encoding="utf-8")
-    assert load_scenario(path) == scenario
+    assert open_scenario(path) == scenario
 
 
 @pytest.mark.parametrize(

@@ -16,8 +16,8 @@ from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can.link import CanLink
 from agv_coord.links.can.stations import BusSettings, simulated_stations
 from agv_coord.sim.generate import grid_map, random_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario import Event, EventKind, Radio
-from agv_coord.sim.scenario_file import load_scenario
 from benchmarks.can_load import CanRun, measure
 from links.can.released_vehicle import PageVehicle
 
@@ -34,7 +34,7 @@ def test_forty_busy_vehicles_use_under_half_of_the_bus():
 
 
 def test_vehicles_with_released_firmware_swap_ends_through_a_siding_a_reboot_and_a_pause():
-    scenario = load_scenario(Path(__file__).parents[2] / "cases/siding_swap.yaml")
+    scenario = open_scenario(Path(__file__).parents[2] / "cases/siding_swap.yaml")
     settings = BusSettings("virtual", uuid.uuid4().hex)
     controller = Controller(Floor(scenario.lane_map, scenario.vehicles))
     link = CanLink(simulated_stations(scenario.vehicles, settings))

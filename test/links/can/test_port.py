@@ -4,11 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 import uuid
 
 import can
 import pytest
+from waiting import wait_for
 
 from agv_coord.links.can.port import STUCK, open_port
 from agv_coord.links.can.stations import BusSettings
@@ -16,13 +16,6 @@ from links.can.cable import Cable
 from links.can.rig import along_x, rigs  # noqa: F401
 
 FRAME = (0x201, bytes(8))
-
-
-def wait_for(done):
-    end = time.monotonic() + 30
-    while not done():
-        assert time.monotonic() < end
-        time.sleep(0.02)
 
 
 def test_slcan_missing_at_start_then_garbled_then_unplugged(tmp_path, monkeypatch):

@@ -5,7 +5,8 @@ from contextlib import ExitStack, closing
 from types import SimpleNamespace
 
 import pytest
-from mqtt_broker import Client, Mosquitto, wait_for
+from mqtt_broker import Client, Mosquitto
+from waiting import wait_for
 
 from agv_coord.links.devices.plain import PlainDriver
 from agv_coord.links.mqtt.broker import Broker

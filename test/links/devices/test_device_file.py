@@ -5,9 +5,9 @@ from map_files import FOLDER, refusal
 
 from agv_coord.lanes.graph import Door
 from agv_coord.links.devices.device_file import DeviceEntry, load_devices
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
-MAP = load_scenario(FOLDER / "work.yaml").lane_map
+MAP = open_scenario(FOLDER / "work.yaml").lane_map
 
 
 def load(folder, text):

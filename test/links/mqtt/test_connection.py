@@ -1,6 +1,7 @@
 from contextlib import closing
 
-from mqtt_broker import Client, Mosquitto, wait_for
+from mqtt_broker import Client, Mosquitto
+from waiting import wait_for
 
 from agv_coord.links.mqtt.broker import Broker
 from agv_coord.links.mqtt.connection import Connection

@@ -14,7 +14,7 @@ from agv_coord.links.fleet_file import FleetEntry
 from agv_coord.links.pose.follower import Follower, Limits
 from agv_coord.links.pose.link import Outlets, PoseLink
 from agv_coord.sim.engine import TICK, Simulation
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from links.pose.bridge import DOCK, LIFT, NORTH, TRUCK, Bridge
 
 
@@ -73,7 +73,7 @@ class Robots:
 
 @pytest.mark.parametrize("name", ["reverse_into_dock", "tugger_loop", "one_lift"])
 def test_a_site_is_finished_safely_through_pauses_and_restarts_of_the_bridge(name):
-    scenario = load_scenario(SITES / f"{name}.yaml")
+    scenario = open_scenario(SITES / f"{name}.yaml")
     loose = {"tolerance": 0.15, "heading_tolerance": 0.15, "acceleration": 1.0}
     vehicles = tuple(replace(spec, **loose) for spec in scenario.vehicles)
     tasks = scenario.tasks[:2]  # the other vehicles only stand in the way

@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from mqtt_broker import wait_for
+from waiting import wait_for
 
 from agv_coord.control.tasks import Phase, Stop
 from agv_coord.lanes.graph import Facing, Lane, LaneMap, Lift, Vertex

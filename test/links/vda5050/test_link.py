@@ -7,7 +7,8 @@ import time
 from contextlib import closing
 
 import pytest
-from mqtt_broker import Client, Mosquitto, wait_for
+from mqtt_broker import Client, Mosquitto
+from waiting import wait_for
 
 from agv_coord.lanes.graph import Lane, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
@@ -50,6 +51,13 @@ def wait_until_asked(link, vehicle):
     wait_for(lambda: link.poll(time.monotonic()).tolist() or vehicle.inbox)
 
 
+def check_recovery(link, vehicle):
+    wait_until_asked(link, vehicle)
+    vehicle.publish(TOPIC + "state", state())
+    report(link)
+    assert not link.health(0.0).problems
+
+
 @pytest.fixture
 def floor(processes):
     broker = Mosquitto(processes)
@@ -80,10 +88,7 @@ def test_a_last_will_is_shown_until_the_vehicle_is_heard_again(floor):
     _, vehicle, link = floor
     vehicle.mqtt.socket().shutdown(socket.SHUT_RDWR)
     assert problem(link, "BROKEN") == "vehicle v is not connected to the broker (CONNECTIONBROKEN)"
-    wait_until_asked(link, vehicle)
-    vehicle.publish(TOPIC + "state", state())
-    report(link)
-    assert not link.health(0.0).problems
+    check_recovery(link, vehicle)
 
 
 def test_it_reconnects_after_the_broker_restarts(floor):
@@ -92,10 +97,7 @@ def test_it_reconnects_after_the_broker_restarts(floor):
     problem(link, f"the MQTT broker at 127.0.0.1:{broker.port} cannot be reached")
     assert not link.health(0.0).connected
     broker.start()
-    wait_until_asked(link, vehicle)
-    vehicle.publish(TOPIC + "state", state())
-    report(link)
-    assert not link.health(0.0).problems
+    check_recovery(link, vehicle)
 
 
 def test_a_bad_state_is_ignored_with_its_cause(floor):

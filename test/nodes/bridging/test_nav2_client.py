@@ -78,14 +78,18 @@ def test_it_drives_on_at_once_after_each_passer_by(make):
         rig.says("ready")
 
 
-@pytest.mark.parametrize("seconds", [3, 30])
-def test_nothing_is_confirmed_while_a_goal_may_still_arrive(make, seconds):
-    rig = make()
+def with_a_goal_held_up(rig):
     rig.show(along_x(0, 2))
     rig.passes(0.5)
     rig.server.network.up = False
     rig.show(along_x(0, 2, 50))
     rig.run(1)
+    return rig
+
+
+@pytest.mark.parametrize("seconds", [3, 30])
+def test_nothing_is_confirmed_while_a_goal_may_still_arrive(make, seconds):
+    rig = with_a_goal_held_up(make())
     rig.show(STOP)
     rig.run(seconds)
     assert not rig.dropped and rig.x == pytest.approx(2, abs=0.05)
@@ -98,12 +102,7 @@ def test_nothing_is_confirmed_while_a_goal_may_still_arrive(make, seconds):
 
 
 def test_a_goal_that_a_restart_has_lost_does_not_hold_up_a_stop_for_good(make):
-    rig = make()
-    rig.show(along_x(0, 2))
-    rig.passes(0.5)
-    rig.server.network.up = False
-    rig.show(along_x(0, 2, 50))
-    rig.run(1)
+    rig = with_a_goal_held_up(make())
     rig.server.close()
     rig.show(STOP)
     rig.server = Nav2Server(rig.ros.probe, "", rig.server.pose)

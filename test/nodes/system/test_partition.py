@@ -10,6 +10,7 @@ import time
 import numpy as np
 import pytest
 from traces import RUN, assert_finished, read_trace
+from waiting import wait_for
 
 PARTITION = 20.0  # s
 CROSSING = """
@@ -41,13 +42,6 @@ def listener():
 
 spin.run(listener)
 """
-
-
-def wait_for(condition, timeout=120.0):
-    end = time.monotonic() + timeout
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.05)
 
 
 @pytest.fixture

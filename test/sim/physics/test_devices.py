@@ -4,13 +4,13 @@ from refereed import SITES
 
 from agv_coord.protocol.devices import DeviceCommand
 from agv_coord.protocol.vehicles import POINT, Authorities, Authority, padded
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.world import World
 
 
 def driven(site, *points):
     """A world whose first vehicle is granted points, whatever the devices do."""
-    world, points = World(load_scenario(SITES / site)), [(*p, 9, -1, -1) for p in points]
+    world, points = World(open_scenario(SITES / site)), [(*p, 9, -1, -1) for p in points]
     world.fleet.receive(Authorities.pack([Authority(0, 1, 1, 1, padded(points, POINT))]))
     return world
 

@@ -1,7 +1,7 @@
 import pytest
 
 from agv_coord.errors import InputError
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 from agv_coord.sim.scenario_writer import dumps
 
 HEAD = """format: 1
@@ -12,7 +12,7 @@ vehicles: [{id: 1, start: A, capacity: 2}]
 
 def load(tmp_path, rest, head=HEAD):
     (tmp_path / "shift.yaml").write_text(head + rest)
-    return load_scenario(tmp_path / "shift.yaml")
+    return open_scenario(tmp_path / "shift.yaml")
 
 
 def test_no_task_is_sent_before_one_that_it_comes_after(tmp_path):

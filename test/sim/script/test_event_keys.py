@@ -1,7 +1,7 @@
 import pytest
 from map_files import edited, refusal
 
-from agv_coord.sim.scenario_file import load_scenario
+from agv_coord.sim.open_scenario import open_scenario
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ from agv_coord.sim.scenario_file import load_scenario
     ],
 )
 def test_mistakes_are_explained(tmp_path, old, new, message):
-    assert message in refusal(load_scenario, edited(tmp_path, "shift.yaml", old, new))
+    assert message in refusal(open_scenario, edited(tmp_path, "shift.yaml", old, new))
 
 
 @pytest.mark.parametrize(
@@ -31,4 +31,4 @@ def test_mistakes_are_explained(tmp_path, old, new, message):
     ],
 )
 def test_mistakes_in_a_site_are_explained(tmp_path, old, new, message):
-    assert message in refusal(load_scenario, edited(tmp_path, "work.yaml", old, new))
+    assert message in refusal(open_scenario, edited(tmp_path, "work.yaml", old, new))
