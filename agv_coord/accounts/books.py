@@ -26,7 +26,7 @@ class Books:
 
     def __init__(self, controller: Controller, journal: Journal, now: float) -> None:
         self._controller, self._journal = controller, journal
-        self._meter = Meter(_OUTAGE)
+        self._meter = Meter(_OUTAGE, count_traffic=False)
         kept = journal.setting(_KIND, {"first": now, "minutes": []})
         self._first = kept["first"]
         self._meter.minutes |= {start: Totals.from_stored(data) for start, data in kept["minutes"]}

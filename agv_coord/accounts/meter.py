@@ -19,13 +19,16 @@ _STARTING = 10.0  # s in which a vehicle that has not reported yet is no alarm
 class Meter:
     """Call `sample` in each tick, and `note` with each change of a task."""
 
-    def __init__(self, longest_gap: float = math.inf) -> None:
-        """More than `longest_gap` seconds between two samples are an outage, and not counted."""
+    def __init__(self, longest_gap: float = math.inf, count_traffic: bool = True) -> None:
+        """More than `longest_gap` seconds between two samples are an outage, and not counted.
+
+        To `count_traffic` makes a minute's totals as large as the map.
+        """
         self.minutes: defaultdict[int, Totals] = defaultdict(Totals)  # by their start
         self.open: dict[str, TaskState] = {}
         self.queued: set[str] = set()  # those of them that have no vehicle yet
         self.spent: list[Spent] = []  # of each vehicle, at the last sample
-        self._longest_gap = longest_gap
+        self._longest_gap, self._count_traffic = longest_gap, count_traffic
         self._began = self._sampled = math.inf
         self._riding: set[tuple[int, str]] = set()  # vehicles, with the lifts that they are in
         self._alarms: set[tuple[str, str]] = set()
@@ -65,6 +68,8 @@ class Meter:
         for _, lift in riding - self._riding:
             self.minutes[minute_of(now)].stops[lift] += 1
         self._riding = riding
+        for kind, place, _ in controller.arrivals() if self._count_traffic else ():
+            self.minutes[minute_of(now)].stops[f"{kind}:{place}"] += 1
         amounts = {"seconds": 1, "open": len(self.open), "queued": len(self.queued)}
         amounts |= {"charge": sum(charges), "batteries": len(charges)}
         for start in range(minute_of(since), math.ceil(now), MINUTE):

@@ -25,7 +25,8 @@ class Totals:
     sums: defaultdict[str, float] = _sums()
     uses: defaultdict[str, float] = _sums()  # vehicles' seconds, by `Use`
     lost: defaultdict[str, float] = _sums()  # vehicles' seconds, by "kind:place" of the cause
-    stops: defaultdict[str, float] = _sums()  # how many were made, by place; and rides, by lift
+    # How many were made, by place; rides, by lift; and other vehicles that came, by "kind:place".
+    stops: defaultdict[str, float] = _sums()
     alarms: defaultdict[str, float] = _sums()  # how many were raised, by what they were about
     lead_times: Durations = field(default_factory=Durations)  # of the tasks done
     lateness: Durations = field(default_factory=Durations)  # of those that ended after their due
@@ -121,7 +122,8 @@ class Totals:
         found = []
         for key, seconds in worst:
             kind, _, place = key.partition(":")
-            stops = round(self.stops[place] / hours, 1) if kind in ("dock", "lift") else None
+            served = self.stops[place] if kind in ("dock", "lift") else self.stops.get(key)
+            stops = None if served is None else round(served / hours, 1)
             lost = {"seconds": round(seconds, 1), "share": round(seconds / whole, 4)}
             found.append({"place": place, "kind": kind, **lost, "per_hour": stops})
         return found

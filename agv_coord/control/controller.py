@@ -17,7 +17,8 @@ from agv_coord.control.planning import Planning
 from agv_coord.control.restrictions import Mark, Restrictions
 from agv_coord.control.status import Trouble, VehicleStatus
 from agv_coord.control.tasks import Task, TaskState
-from agv_coord.control.time_use import Spent, TimeUse
+from agv_coord.control.time_use import Cause, Spent, TimeUse
+from agv_coord.control.traffic_count import TrafficCount
 from agv_coord.control.unscheduled.supervisor import Supervisor
 from agv_coord.control.work.dispatcher import Dispatcher
 from agv_coord.control.work.settings import WorkSettings
@@ -87,6 +88,7 @@ class Controller:
         parts = supervisor, self.work, self.devices, self._gates
         self._explainer = Explainer(schedule, fleet, *parts, self._planning)
         self._time_use = TimeUse(schedule, self.work, self._gates)
+        self._traffic = TrafficCount(schedule)
         self._now = self._reviewed = -math.inf
         self._stuck: list[int] = []  # those that the present review has yet to look into
 
@@ -239,6 +241,10 @@ class Controller:
     def time_use(self, now: float) -> list[Spent]:
         """What each vehicle's time is going into, and the cause if it is lost."""
         return self._time_use.read(*self.activities(now), self._fleet.reported)
+
+    def arrivals(self) -> list[Cause]:
+        """The doors, chargers, junctions and lanes that vehicles came to since the last call."""
+        return list(self._traffic.read())
 
     def status(self, now: float, vehicles: Iterable[int] | None = None) -> list[VehicleStatus]:
         everyone = range(len(self._fleet))

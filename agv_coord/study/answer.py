@@ -64,7 +64,12 @@ def _limit(fleet: Data, fleets: Sequence[Data], bound: Bound) -> Data | None:
         place, kind = worst[0]["place"], worst[0]["kind"]
     else:
         return None
-    seen = [b for each in fleets for b in each["bottlenecks"] if b["place"] == place]
+    seen = [
+        b
+        for each in fleets
+        for b in each["bottlenecks"]
+        if (b["place"], b["kind"]) == (place, kind)
+    ]
     served = max((b["per_hour"] or 0.0 for b in seen), default=0.0)
     most = bound.most_stops.get(place, math.inf)
     return {
@@ -97,7 +102,7 @@ def _why(fleet: Data, limit: Data | None, bound: Bound, question: Question) -> s
 def _capacity(limit: Data) -> str:
     served, most, wanted = limit["per_hour"], limit["most"], limit["wanted"]
     if limit["kind"] != "dock":
-        return f": in the best run it carried {rate(served)} vehicles an hour" if served else ""
+        return f": in the best run it served {rate(served)} vehicles an hour" if served else ""
     facts = [f"it is asked for {rate(wanted)}"] if wanted else []
     facts += [f"in the best run it served {rate(served)}"] if served else []
     facts += [f"handling alone allows {rate(most)}"] if most and most <= wanted else []

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import pytest
 from runs import lane_map, scenario
 
+from agv_coord.lanes.graph import Door
 from agv_coord.sim.demand import Flow, Flows, Order, OrderLog
 from agv_coord.sim.trials import Runner
 from agv_coord.study.question import Question
@@ -44,6 +47,17 @@ def test_a_dock_that_no_fleet_gets_past_is_named_with_what_it_serves():
     assert sum(fleet["shares"].values()) == pytest.approx(1)
     handling = 3 * 3600 * fleet["shares"]["handling"]
     assert handling == pytest.approx(2 * 20 * fleet["throughput"], rel=0.08)  # Little's law
+
+
+def test_a_door_that_no_fleet_gets_past_is_named_with_what_it_serves():
+    places = {"A": (0, 0), "J": (4, 0), "K": (8, 0), "B": (12, 0), "a": (4, 4), "b": (8, 4)}
+    floor = lane_map(places, ["A-J", ("J-K", {"door": "gate"}), "K-B", "J-a", "K-b"])
+    case = scenario(replace(floor, doors=(Door("gate", 40.0),)), "a")
+    asked = {"sizes": range(1, 2), "seeds": range(1)}
+    found = study(case, Flows((Flow("A", "B", 200),)), Conditions(1, hours=0.3), **asked)
+    (fleet,), limit = found["fleets"], found["limit"]
+    assert limit["per_hour"] == pytest.approx(2 * fleet["throughput"], abs=7)  # there and back
+    assert f"door gate: in the best run it served {limit['per_hour']:.0f} veh" in found["answer"]
 
 
 def test_a_hopeless_run_is_ended_after_an_hour():

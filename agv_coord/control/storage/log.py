@@ -23,7 +23,7 @@ class Commit(NamedTuple):
 class Log:
     def __init__(self, journal: Path, term: int, first: Commit) -> None:
         """Begin a log. It takes the place of this term's last one as a whole, or not at all."""
-        self._journal, self._term, self.grown = journal, term, 0
+        self.grown = 0
         draft = Path(f"{journal}-draft.{term}")
         self._file = open(draft, "wb", 0)  # noqa: SIM115
         try:
