@@ -3,7 +3,7 @@
 import argparse
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +37,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def _check(args: argparse.Namespace) -> int:
+    from agv_coord.cli.progress import progress
     from agv_coord.links.can.capture import listen, read_log
     from agv_coord.links.can.stations import BusSettings
     from agv_coord.links.can.survey import survey
@@ -46,7 +47,8 @@ def _check(args: argparse.Namespace) -> int:
     bus = BusSettings(args.interface, args.channel or "can0", args.bitrate)
     names = _expected(args.fleet, bus) if args.fleet else None
     messages = _one_bus(read_log(args.log), args) if args.log else listen(bus, args.seconds)
-    result = survey(messages, bus.bitrate, names)
+    with progress("checking", None, "frame") as bar:
+        result = survey(_counted(messages, bar.update), bus.bitrate, names)
     print(json.dumps(result, indent=2) if args.json else "\n".join(_lines(result)))
     return int(any(part["problems"] for part in (result, *result["vehicles"])))
 
@@ -62,6 +64,14 @@ def _expected(path: Path, bus: "BusSettings") -> dict[int, str]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return {each.address: each.name for each in stations if each.bus.channel == bus.channel}
+
+
+def _counted(
+    messages: Iterable["can.Message"], count: Callable[[], object]
+) -> Iterator["can.Message"]:
+    for message in messages:
+        count()
+        yield message
 
 
 def _one_bus(

@@ -49,25 +49,29 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _check(args: argparse.Namespace) -> int:
+    from agv_coord.cli.progress import steps
     from agv_coord.lanes.check.troubles import check_map, narrowest
     from agv_coord.lanes.fit import fit_findings
     from agv_coord.links.vehicle_keys import spec_of_radius
 
-    reading, fleet, starts = read_site(args)
-    radius = _RADIUS if args.radius is None else args.radius
-    spec = narrowest(fleet) if fleet and args.radius is None else spec_of_radius(radius)
-    try:
-        problems = check_map(reading.lane_map, spec, fleet if args.radius is None else ())
-        limits = fit_findings(reading.lane_map, fleet, starts) if fleet else []
-    except InputError as error:
-        raise InputError(f"{args.file}: {error}") from None
-    if args.plot:
-        from agv_coord.report.map_plot import write_plot
+    with steps() as tell:
+        reading, fleet, starts = read_site(args)
+        radius = _RADIUS if args.radius is None else args.radius
+        spec = narrowest(fleet) if fleet and args.radius is None else spec_of_radius(radius)
+        tell("checking the lanes")
+        try:
+            problems = check_map(reading.lane_map, spec, fleet if args.radius is None else ())
+            limits = fit_findings(reading.lane_map, fleet, starts) if fleet else []
+        except InputError as error:
+            raise InputError(f"{args.file}: {error}") from None
+        if args.plot:
+            from agv_coord.report.map_plot import write_plot
 
-        protect(args.file, args.plot)
-        title = f"{args.file.name}, for a radius of {spec.radius:g} m"
-        write_plot(args.plot, title, reading.lane_map, problems, fleet, limits)
-    facts = _facts(reading, spec)
+            tell("plotting")
+            protect(args.file, args.plot)
+            title = f"{args.file.name}, for a radius of {spec.radius:g} m"
+            write_plot(args.plot, title, reading.lane_map, problems, fleet, limits)
+        facts = _facts(reading, spec)
     if args.json:
         print(json.dumps(facts | _findings(reading, problems, limits)))
     else:

@@ -3,8 +3,7 @@
 import argparse
 import json
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -79,6 +78,7 @@ def given_flows(
 
 
 def _draw(args: argparse.Namespace) -> int:
+    from agv_coord.cli.progress import steps
     from agv_coord.lanes.occupancy import read_occupancy
 
     floor = read_occupancy(args.file, args.keepout)  # a bad image is refused before all else loads
@@ -94,7 +94,7 @@ def _draw(args: argparse.Namespace) -> int:
     flows = given_flows(args, [place.name for place in places])
     try:
         work = Work.of(places, fleet, flows, args.vehicles, args.handling, args.routing)
-        with _steps() as tell:
+        with steps() as tell:
             lane_map, score = draw_map(floor, places, work, args.directions, tell)
     except InputError as error:
         raise InputError(f"{args.places}: {error}") from None
@@ -122,6 +122,7 @@ def _draw(args: argparse.Namespace) -> int:
 
 
 def _improve(args: argparse.Namespace) -> int:
+    from agv_coord.cli.progress import steps
     from agv_coord.draw.improving import between_vertices, likely_places, suggest
     from agv_coord.draw.work import Work
     from agv_coord.lanes.formats.loading import logged
@@ -139,7 +140,7 @@ def _improve(args: argparse.Namespace) -> int:
         places = [old.vertices[old.index[n]] for n in sorted({n for ends in flows for n in ends})]
     try:
         work = Work.of(places, fleet, flows, args.vehicles, args.handling, args.routing)
-        with _steps() as tell:
+        with steps() as tell:
             found = suggest(old, work, tell)
     except InputError as error:
         raise InputError(f"{args.file}: {error}") from None
@@ -160,18 +161,6 @@ def _improve(args: argparse.Namespace) -> int:
     else:
         print("None of the choices of one-way lanes that were tried does clearly better.")
     return 0
-
-
-@contextmanager
-def _steps() -> Iterator[Callable[[str], None]]:
-    from agv_coord.cli.progress import progress
-
-    def tell(step: str) -> None:
-        bar.set_postfix_str(step, refresh=False)
-        bar.update()
-
-    with progress("working", None, "step") as bar:
-        yield tell
 
 
 def _check_output(args: argparse.Namespace, *inputs: Path | None) -> None:

@@ -1,29 +1,44 @@
 """Progress of long work: a bar on a terminal, and nothing in a pipe."""
 
-from collections.abc import Callable
-from typing import NoReturn
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NoReturn
 
 from tqdm import tqdm
 
 from agv_coord.control.tasks import TaskState
-from agv_coord.report.recording import Watched
 
-_COUNT = "{desc}: {n:.1f} {unit}s in {elapsed}{postfix}"
+if TYPE_CHECKING:
+    from agv_coord.report.recording import Watched
+
+_COUNT = "{desc}: {n:,.%df} {unit}s in {elapsed}{postfix}"
 _BAR = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit}s, {remaining} left{postfix}"
 
 
-def progress(label: str, total: float | None, unit: str) -> "tqdm[NoReturn]":
+def progress(label: str, total: float | None, unit: str, decimals: int = 0) -> "tqdm[NoReturn]":
     """A bar on stderr, to use in `with`. Call `update()` as each unit ends."""
     return tqdm(
         desc=label,
         total=total,
         unit=unit,
-        bar_format=_BAR if total else _COUNT,
+        bar_format=_BAR if total else _COUNT % decimals,
         disable=None,
         leave=False,
         delay=0.5,
         miniters=0,
     )
+
+
+@contextmanager
+def steps() -> Iterator[Callable[[str], None]]:
+    """For work of unknown length. Call what it gives with the name of each step that begins."""
+
+    def tell(step: str) -> None:
+        bar.set_postfix_str(step, refresh=False)
+        bar.update()
+
+    with progress("working", None, "step") as bar:
+        yield tell
 
 
 class RunProgress:
@@ -43,7 +58,7 @@ class RunProgress:
 
         return cls(show)
 
-    def sample(self, world: Watched, controller: object) -> None:
+    def sample(self, world: "Watched", controller: object) -> None:
         if self._ended or world.now >= self._next_time:
             self._tell(self._ended, world.now)
             self._ended, self._next_time = 0, world.now + 1.0

@@ -155,7 +155,7 @@ def _complete(study: "Study", names: list[str], jobs: int | None) -> Path:
             bar.write(printable(line), sys.stderr)
 
     try:
-        with progress("simulated", None, "hour") as bar, Runner(jobs, log, bar.update) as runner:
+        with progress("simulated", None, "hour", 1) as bar, Runner(jobs, log, bar.update) as runner:
             study.run(runner, told)
     except KeyboardInterrupt:
         print("agv-coord: the same command goes on from the runs that ended", file=sys.stderr)

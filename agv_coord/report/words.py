@@ -15,7 +15,6 @@ USES = {
     "idle": "Idle",
 }
 _CAUSES = {
-    "lane": "{}",  # which is called so already
     "blocked": "a blocked way at {}",
     "fault": "a vehicle's fault at {}",
     "operator": "a wait for an operator ({})",
@@ -37,8 +36,9 @@ def duration(seconds: float | None) -> str:
 
 
 def cause_name(bottleneck: Data) -> str:
-    kind = bottleneck["kind"]
-    return _CAUSES.get(kind, f"{kind} {{}}").format(bottleneck["place"])
+    kind, place = bottleneck["kind"], str(bottleneck["place"])
+    named_so = place.casefold().startswith(kind)  # as every lane is, and many a dock
+    return _CAUSES.get(kind, "{}" if named_so else f"{kind} {{}}").format(place)
 
 
 def rate(per_hour: float) -> str:
