@@ -219,6 +219,9 @@ class Controller:
     def remove(self, vehicle_id: str, now: float) -> None:
         """Take the operator's word that a vehicle is off the floor, and free its space."""
         if vehicle_id in self._ledger.unlisted:
+            for state in self.task_states():
+                if state.vehicle == vehicle_id and not state.phase.ended:
+                    self.work.cancel(state.task.id, now)
             self._ledger.remove_unlisted(vehicle_id)
             self._supervisor.block(f"vehicle {vehicle_id}")
             return

@@ -1,12 +1,17 @@
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
+from jobs import carry, journalled
 from runs import LINE, RING, Run, event, scenario
 
 from agv_coord.control.commands.giving import give
 from agv_coord.control.commands.table import COMMANDS
+from agv_coord.control.controller import Controller
+from agv_coord.control.journal import Journal
 from agv_coord.control.tasks import WAIT, Stop, Task
 from agv_coord.errors import RequestError, StateChanged
+from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.graph import Zone
 
 
@@ -126,3 +131,20 @@ def test_an_order_about_another_lane_refuses_nothing_and_a_restart_does():
     with pytest.raises(StateChanged, match="the controller started after you looked"):
         order(run.until(6), "open", start="B", end="C", assume={"time": 4})
     assert len(run.controller.closed_lanes) == 1
+
+
+@pytest.mark.parametrize("until, cancelled", [(3, ["t", "later"]), (18, ["later"])])
+def test_a_vehicle_that_the_fleet_no_longer_lists_is_removed_with_its_tasks(
+    tmp_path, until, cancelled
+):
+    """A load that is aboard waits for an operator, and a task for any vehicle stays."""
+    tasks = carry("t", "B", "C", vehicle="1"), (0.0, Task("later", (Stop("A"),), "1"))
+    run = Run(scenario(RING, "A", "E", tasks=tasks), None)
+    with journalled(run, tmp_path / "fleet.db"):
+        run.until(until).controller.submit(Task("any", (Stop("D"),)), until)
+    floor = Floor(RING, run.floor.specs[1:])
+    with closing(Journal(tmp_path / "fleet.db", floor)) as journal:
+        controller = Controller(floor, journal=journal)
+        assert give(controller, "remove", {"vehicle": "1"}, 20.0).data["cancelled"] == cancelled
+        assert controller.work.task("t").needs_operator == ("t" not in cancelled)
+        assert not controller.work.task("any").phase.ended
