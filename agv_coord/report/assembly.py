@@ -24,7 +24,7 @@ class ScriptedPage:
         return policy([self.style, *framed_styles], [self.script], served)
 
     def html(self, title: str, policy: str, **texts: str) -> str:
-        shared = {name: read(f"{name}.html") for name in ("sign_in", "zoom")}
+        shared = {name: read(f"{name}.html") for name in ("sign_in", "view_keys", "zoom")}
         body = self._body.substitute(shared, **{key: escape(text) for key, text in texts.items()})
         return html(
             title, policy, self.style, f'{body}<script type="module">{self.script}</script>'
