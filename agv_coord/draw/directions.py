@@ -109,7 +109,8 @@ class Directions:
 
 def _may_turn_one_way(lane: Lane) -> bool:
     """A lane with rules that depend on its direction or its users stays as it is."""
-    same = ("via", "speed_limit", "groups", "name", "back_name", "spin", "door", "door_at")
+    same = ["via", "speed_limit", "speed_share", "groups", "name", "back_name"]
+    same += ["spin", "door", "door_at"]
     return lane == Lane(lane.start, lane.end, **{key: getattr(lane, key) for key in same})
 
 

@@ -36,7 +36,8 @@ class Traffic:
         ends = np.array([(ln.start, ln.end) for ln in lanes] + [r for r in rides if r[0] < r[1]])
         self.tail, self.head = ends.ravel(), ends[:, ::-1].ravel()
         self.lengths = np.array(lane_lengths(lane_map))
-        times = np.maximum(self.lengths, 1e-3) / [min(speed, ln.speed_limit) for ln in lanes]
+        speeds = [min(speed * lane.speed_share, lane.speed_limit) for lane in lanes]
+        times = np.maximum(self.lengths, 1e-3) / speeds
         self.time = np.repeat(np.r_[times, np.full(len(ends) - len(lanes), 20.0)], 2)
         allowed = np.ones((len(ends), 2), bool)  # as the map has it
         allowed[: len(lanes)] = [

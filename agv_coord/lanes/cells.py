@@ -1,7 +1,7 @@
 """Cuts lanes into places, where a vehicle may stand, and the pieces of track between them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,17 @@ _PAST_TAPER = 0.2  # m within which a vehicle still counts as being in it
 _MOST_PAIRS = 20_000_000
 _LEVEL_HEIGHT = 1e7  # m between levels in the spatial index
 
-TRACK = record(lane="i4", start="i4", end="i4", two_way="?", limit="f8", back_limit="f8", gap="f8")
+TRACK = record(
+    lane="i4",
+    start="i4",
+    end="i4",
+    two_way="?",
+    limit="f8",
+    share="f8",  # of a vehicle's top speed
+    back_limit="f8",
+    back_share="f8",
+    gap="f8",
+)
 PIECE = record(track="i4", source="i4", target="i4", first="i4", end="i4", length="f8")
 
 
@@ -38,6 +48,14 @@ class Cutting:
     place_track: np.ndarray  # the track that each place lies in, or -1 for a vertex
     place_level: np.ndarray
     vertex_count: int
+
+    def for_speed(self, speed: float) -> "Cutting":
+        """The same, with each share of this top speed as a limit."""
+        tracks = self.tracks.copy()
+        for way in ("", "back_"):
+            limit, share = tracks[f"{way}limit"], tracks[f"{way}share"]
+            np.minimum(limit, share * speed, out=limit, where=share < 1)
+        return self if (tracks == self.tracks).all() else replace(self, tracks=tracks)
 
     @property
     def place_count(self) -> int:
@@ -201,12 +219,12 @@ def _collect_tracks(lane_map: LaneMap, gentle: bool) -> tuple[np.ndarray, np.nda
     """Every track, how many points it has, and all those points."""
     rows, sizes, points = [], [], []
     for i, lane in enumerate(lane_map.lanes):
-        limit = lane.speed_limit
-        back = limit if lane.back_speed_limit is None else lane.back_speed_limit
+        on = lane.speed_limit, lane.speed_share
+        back = lane.back_speed_limit or on[0], lane.back_speed_share or on[1]
         apart = lane.gap * (lane.kind is LaneKind.DUAL)
-        rows.append((i, lane.start, lane.end, lane.kind is LaneKind.TWO_WAY, limit, back, apart))
+        rows.append((i, lane.start, lane.end, lane.kind is LaneKind.TWO_WAY, *on, *back, apart))
         if lane.kind is LaneKind.DUAL:
-            rows.append((i, lane.end, lane.start, False, back, limit, apart))
+            rows.append((i, lane.end, lane.start, False, *back, *on, apart))
         for line in map(_without_repeats, tracks(lane_map, lane, gentle)):
             sizes.append(len(line))
             points += line

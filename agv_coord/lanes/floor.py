@@ -9,12 +9,12 @@ from scipy import sparse
 
 from agv_coord.errors import InputError
 from agv_coord.lanes.area import Area, poses_along
-from agv_coord.lanes.cells import PartIndex, cut
+from agv_coord.lanes.cells import Cutting, PartIndex, cut
 from agv_coord.lanes.geometry import CORNER, wrap
 from agv_coord.lanes.graph import LaneMap
 from agv_coord.lanes.layers.build import join_networks, layer_network
 from agv_coord.lanes.layers.gates import CABIN, gate_lanes, shaft
-from agv_coord.lanes.layers.kinds import kinds_of
+from agv_coord.lanes.layers.kinds import Kind, kinds_of
 from agv_coord.lanes.layers.layer import Layer, layers_of
 from agv_coord.lanes.layers.shapes import Shapes
 from agv_coord.lanes.ragged import columns_in, incidence, ranges
@@ -40,7 +40,8 @@ class Floor:
         self._index, self._groups = PartIndex(cutting), group_members(lane_map, cutting)
         self._most_reach = max(kind.reach for kind in kinds)
         pairs = self._index.close_pairs(2 * self._most_reach)
-        self.layers = [one for k in kinds for one in layers_of(lane_map, cutting, self._index, k)]
+        own = {kind: cutting.for_speed(kind.speed) for kind in kinds}
+        self.layers = [one for k in kinds for one in layers_of(lane_map, own[k], self._index, k)]
         first = np.cumsum([0, *(len(kind.bodies) for kind in kinds)])
         self.layer, self._loaded_layer = first[:-1][kind_of], first[1:][kind_of] - 1
         # Of each vehicle, as the spots were worked out: no part of it is further from its path.
@@ -51,15 +52,15 @@ class Floor:
         claimed = claim_spots(self._shapes, cutting, groups, pairs)
         self.spot_count: int = claimed.shape[1]
         self.group_spots = range(cutting.place_count, cutting.place_count + len(groups))
-        self._build(claimed)
+        self._build(own, claimed)
         note_rest_costs(lane_map, self.net, self.spot_count)
         self._slowed: list[tuple[np.ndarray, np.ndarray]] = []  # waypoints, and their old limits
         self._times_to = lru_cache(maxsize=2 * len(specs) + 128)(self._search)
 
-    def _build(self, claimed: sparse.csr_matrix) -> None:
+    def _build(self, own: dict[Kind, Cutting], claimed: sparse.csr_matrix) -> None:
         first = np.cumsum([0, *(len(layer.shapes.shapes) for layer in self.layers)])
         built = [
-            layer_network(self.lane_map, self.cutting, layer, claimed[a:b], self._most_reach)
+            layer_network(self.lane_map, own[layer.kind], layer, claimed[a:b], self._most_reach)
             for layer, a, b in zip(self.layers, first, first[1:], strict=False)
         ]
         self._first_cell = np.cumsum([0, *(len(net.cells) for net, _ in built)])

@@ -97,6 +97,13 @@ class Lane:
     door_at: float = 0.5  # the share of its length at which the door stands
     actions: tuple[MapAction, ...] = ()  # sent to each vehicle that drives from start to end
     back_actions: tuple[MapAction, ...] = ()
+    speed_share: float = 1.0  # of a vehicle's own top speed: a second limit
+    back_speed_share: float | None = None
+
+    def lowest_limit(self, speed: float) -> float:
+        """Of both directions, for a vehicle with this top speed."""
+        share = min(self.speed_share, self.back_speed_share or 1.0)
+        return min(self.speed_limit, self.back_speed_limit or math.inf, share * speed)
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def _overlap(a: Lane, b: Lane) -> bool:
 
 def _slow_lanes(lane_map: LaneMap, lengths: list[float]) -> Iterator[Problem]:
     for i, (lane, length) in enumerate(zip(lane_map.lanes, lengths, strict=True)):
-        if (limit := min(lane.speed_limit, lane.back_speed_limit or math.inf)) < _CRAWL:
+        if (limit := lane.lowest_limit(math.inf)) < _CRAWL:
             text = f"{lane_name(lane_map, lane)} ({limit:g} m/s, so {length / limit:,.0f} s)"
             yield on_lanes(Trouble.SLOW_LANE, text, lane_map, [i])
 

@@ -25,7 +25,7 @@ def repeats(lane: Lane, edge: Lane) -> bool:
     """Whether two edges on one course differ only in what can be merged with no rule lost."""
     if _shared(lane) != _shared(edge) or _directed(lane) != _directed(edge):
         return False
-    same = attrgetter("speed_limit", "groups", "name", "back_out")
+    same = attrgetter("speed_limit", "speed_share", "groups", "name", "back_out")
     return lane.types == edge.types or same(lane) == same(edge)
 
 
@@ -34,6 +34,7 @@ def merged(lane: Lane, edge: Lane) -> Lane:
     return replace(
         lane,
         speed_limit=min(lane.speed_limit, edge.speed_limit),
+        speed_share=min(lane.speed_share, edge.speed_share),
         groups=_union(lane.groups, edge.groups),
         types=tuple(sorted({*lane.types, *edge.types})) if lane.types and edge.types else (),
     )
@@ -68,6 +69,7 @@ def _two_way(lane: Lane, back: Lane) -> Lane:
         kind=LaneKind.TWO_WAY,
         groups=_union(lane.groups, back.groups),
         back_speed_limit=None if back.speed_limit == lane.speed_limit else back.speed_limit,
+        back_speed_share=None if back.speed_share == lane.speed_share else back.speed_share,
         back_name="" if back.name == lane.name else back.name,
         back_facing=None if back.facing is OPPOSITE[lane.facing] else back.facing,
         back_actions=back.actions,

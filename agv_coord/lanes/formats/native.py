@@ -75,6 +75,8 @@ _LANE_KEYS: _Keys = {
     "gap": Field.positive,
     "speed_limit": _limit,
     "back_speed_limit": _limit,
+    "speed_share": lambda field: field.number(1e-3, 1),
+    "back_speed_share": lambda field: field.number(1e-3, 1),
     "closed": Field.flag,
     "groups": Field.names,
     "name": Field.text,

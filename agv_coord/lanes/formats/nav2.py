@@ -13,7 +13,6 @@ from agv_coord.lanes.formats.draft import Draft, edge
 from agv_coord.lanes.formats.reading import MapOptions, MapReading, check_vertex_count
 from agv_coord.lanes.formats.unread import keys
 from agv_coord.lanes.graph import Point, Vertex
-from agv_coord.lanes.vehicle import VehicleSpec
 
 _DRAWING_SLACK = 0.05  # m
 _PROPERTIES = keys("id name frame startid endid overridable operations") | {
@@ -54,8 +53,8 @@ def read(document: Field, options: MapOptions) -> MapReading:
         drawn = feature.optional("geometry").optional("coordinates").value
         if not _drawn_straight(drawn, draft.point(start), draft.point(end)):
             draft.warn("edges that are drawn elsewhere are driven straight between nodes", name)
-        limit = _speed_limit(properties.optional("metadata"), name, draft)
-        draft.add_edge(feature, edge(start, end, speed_limit=limit, name=name))
+        limits = _speed_limits(properties.optional("metadata"))
+        draft.add_edge(feature, edge(start, end, name=name, **limits))
     return draft.finish()
 
 
@@ -80,15 +79,11 @@ def _id(field: Field) -> str:
     return whole if whole.isdigit() and not fraction.strip("0") else name
 
 
-def _speed_limit(metadata: Field, name: str, draft: Draft) -> float:
+def _speed_limits(metadata: Field) -> dict[str, float]:
     """Nav2 takes a limit of 0 as none."""
     limit = metadata.read("abs_speed_limit", Field.non_negative, 0.0) or math.inf
-    percent = metadata.read("speed_limit", Field.non_negative, 0.0)
-    if 0 < percent < 100 and limit == math.inf:
-        speed = VehicleSpec("").speed
-        draft.warn(f"speed limits in percent are taken as a share of {speed:g} m/s", name)
-        limit = speed * percent / 100
-    return max(limit, 1e-3)
+    percent = metadata.read("speed_limit", Field.non_negative, 0.0) or 100
+    return {"speed_limit": max(limit, 1e-3), "speed_share": min(max(percent / 100, 1e-3), 1.0)}
 
 
 def _drawn_straight(drawn: Any, start: Point, end: Point) -> bool:

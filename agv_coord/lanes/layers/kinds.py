@@ -10,7 +10,7 @@ from agv_coord.lanes.body import Body, outline_of
 from agv_coord.lanes.graph import Facing, Lane, LaneMap, Load, Turn, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 
-_MOST_SIZES = 4  # more discs are rounded up to these, since each size costs a layer
+_MOST_SIZES = 4  # more discs or speeds are rounded to so many, since each costs a layer
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Kind:
     spin: bool
     steers: bool
     loaded_speed: float = math.inf  # a limit on every lane of its loaded layer
-    # Of its slowest vehicle. They only serve to estimate times.
+    speed_class: int = 0  # sets vehicles apart where a lane allows a share of their speed
+    # Of its slowest vehicle. But for such a share, they only serve to estimate times.
     speed: float = field(default=1.0, compare=False)
     turn_time: float = field(default=0.0, compare=False)  # s for each rad, with the stop for it
     air: float = field(default=0.0, compare=False)  # m of each body's padding that is margin
@@ -59,7 +60,8 @@ def kinds_of(lane_map: LaneMap, specs: Sequence[VehicleSpec]) -> tuple[list[Kind
     """The kinds, and each vehicle's. With no vehicles, there is the kind of a default one."""
     rules, fleet = _Rules(lane_map), list(specs) or [VehicleSpec("")]
     sizes = _sizes([spec.reach for spec in fleet if not spec.footprint])
-    each = [rules.kind_of(spec, sizes) for spec in fleet]
+    speeds = _sizes([spec.speed for spec in fleet]) if rules.speed_shares else []
+    each = [rules.kind_of(spec, sizes, speeds) for spec in fleet]
     kinds = sorted(dict.fromkeys(each), key=lambda kind: (kind.bodies[0].reach, kind.vertex_stops))
     numbers = [kinds.index(kind) for kind in each]
     for i, kind in enumerate(kinds):
@@ -89,12 +91,13 @@ class _Rules:
         self._types = {name for place in places for name in place.types}
         self._aimed = {name for vertex in vertices for name, _ in vertex.headings}
         self._loads = any(lane.load is not Load.EITHER for lane in lanes)
+        self.speed_shares = any(min(ln.speed_share, ln.back_speed_share or 1) < 1 for ln in lanes)
         self._limited = [
             (i, v) for i, v in enumerate(vertices) if min(v.max_length, v.max_width) < math.inf
         ]
         self._turning = {place.types for place in places if _minds_headings(place)}
 
-    def kind_of(self, spec: VehicleSpec, sizes: list[float]) -> Kind:
+    def kind_of(self, spec: VehicleSpec, sizes: list[float], speeds: list[float]) -> Kind:
         slowed = spec.loaded_speed < spec.speed
         loads = (False, True) if self._loads or spec.loaded_footprint or slowed else (False,)
         bodies = [Body.of(spec, loaded) for loaded in loads]
@@ -112,6 +115,7 @@ class _Rules:
             spin=spec.spin,
             steers=spec.steers_turns or not oriented,
             loaded_speed=spec.loaded_speed if slowed else math.inf,
+            speed_class=sum(speed < spec.speed for speed in speeds),
         )
 
     def _too_tight(self, spec: VehicleSpec, loaded: bool) -> tuple[int, ...]:

@@ -24,7 +24,7 @@ def shortcomings(dialect: Dialect, lane_map: LaneMap | None) -> dict[str, str]:
 
 def _fields(dialect: Dialect, lane_map: LaneMap | None) -> Iterator[tuple[str, str]]:
     entry, spec, lanes = dialect.entry, dialect.entry.spec, lane_map.lanes if lane_map else ()
-    limits = [min(ln.speed_limit, ln.back_speed_limit or spec.speed) for ln in lanes]
+    limits = [lane.lowest_limit(spec.speed) for lane in lanes]
     slowed = min([spec.loaded_speed, *limits]) < min(spec.speed, dialect.factsheet.speed)
     curves = any(lane.via or lane.kind is LaneKind.DUAL for lane in lanes)
     for name, needed, remedy in (

@@ -2,7 +2,7 @@ import math
 
 from map_files import FOLDER, edited, places, refusal
 
-from agv_coord.lanes.formats import load_map, read_map
+from agv_coord.lanes.formats import load_map, native, read_map
 from agv_coord.lanes.graph import Lane, LaneKind, Zone
 
 
@@ -12,11 +12,10 @@ def test_edges_follow_their_ids_and_are_counted_before_repair():
     assert places(reading.lane_map) == {"0": (0, 0), "1": (6.5, 0), "2": (6.5, 4)}
     assert reading.lane_map.lanes == (
         Lane(0, 1, speed_limit=0.4, back_speed_limit=math.inf, name="10", back_name="11"),
-        Lane(1, 2, LaneKind.ONE_WAY, speed_limit=0.6, name="12"),
+        Lane(1, 2, LaneKind.ONE_WAY, speed_share=0.6, name="12"),
     )
     assert reading.warnings == (
         "edges that are drawn elsewhere are driven straight between nodes: 12",
-        "speed limits in percent are taken as a share of 1 m/s: 12",
         "lanes from a vertex to itself are dropped: 2",
         "duplicate lanes are merged: 1 to 0",
     )
@@ -42,3 +41,11 @@ def test_a_polygon_is_a_zone(tmp_path):
     feature = f'"features": [{{"properties": {{"name": "wet"}}, "geometry": {geometry}}},'
     lane_map = load_map(edited(tmp_path, "nav2.geojson", '"features": [', feature))
     assert lane_map.zones == (Zone("wet", ((0, 0), (2, 0), (2, 2))),)
+
+
+def test_a_limit_in_percent_holds_beside_an_absolute_one_and_outlasts_a_conversion(tmp_path):
+    both = edited(tmp_path, "nav2.geojson", '{"abs_', '{"speed_limit": 30, "abs_')
+    lane_map = load_map(both)
+    lane = lane_map.lanes[0]
+    assert (lane.speed_limit, lane.speed_share, lane.back_speed_share) == (0.4, 0.3, 1)
+    assert native.loads(native.dumps(lane_map)) == lane_map
