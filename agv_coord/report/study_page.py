@@ -15,7 +15,6 @@ _CURVES = (
     "A hollow dot does not keep up, and a bar is a 95% interval. A fleet that keeps up delivers "
     "what was ordered in its runs, which differs from the demand by chance."
 )
-_RUN_DOWN = 0.15  # of a battery, by which the fleet's charge may fall over a run with no remark
 
 
 class Case(NamedTuple):
@@ -138,21 +137,10 @@ def _details(case: Case) -> str:
         (
             page.section("Where the fleet's time goes", share_bars("Share of all time", shares)),
             page.section(f"What costs time, with {size}", causes),
-            page.section(f"One run with {size}", course, page.paragraph(_run_down(timeline))),
+            page.section(f"One run with {size}", course),
             page.section("Assumptions", f"<ul>{items}</ul>"),
             page.section("The worst ten minutes", _replay(case.run["replay"]), style="replay"),
         )
-    )
-
-
-def _run_down(timeline: Sequence[Data]) -> str:
-    charges = [point["mean_charge"] for point in timeline if point["mean_charge"] is not None]
-    if not charges or charges[0] - charges[-1] < _RUN_DOWN:
-        return ""
-    return (
-        f"The batteries' mean charge fell from {charges[0]:.0%} to {charges[-1]:.0%}, so the fleet "
-        "lived partly on the charge that it began with. If it gets no time between shifts to make "
-        "that up, it needs a study of more hours."
     )
 
 

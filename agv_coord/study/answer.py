@@ -18,7 +18,7 @@ def answer(fleets: Sequence[Data], bound: Bound, question: Question) -> Data:
         fleet, limit, text = enough, None, _yes(enough, fleets, question)
     else:
         fleet = max(fleets, key=_merit)
-        limit = _limit(fleet, fleets, bound)
+        limit = None if fleet["runs_down"] else _limit(fleet, fleets, bound)
         text = f"{_no(fleet, fleets, question)} {_why(fleet, limit, bound, question)}".strip()
     return {
         "recommended": enough and enough["vehicles"],
@@ -30,7 +30,9 @@ def answer(fleets: Sequence[Data], bound: Bound, question: Question) -> Data:
 
 
 def _merit(fleet: Data) -> tuple[float, float]:
-    return (1, fleet["on_time"]) if fleet["keeps_up"] else (0, fleet["throughput"])
+    if fleet["runs_down"]:
+        return 1, fleet["vehicles"]
+    return (2, fleet["on_time"]) if fleet["keeps_up"] else (0, fleet["throughput"])
 
 
 def _yes(fleet: Data, fleets: Sequence[Data], question: Question) -> str:
@@ -38,7 +40,7 @@ def _yes(fleet: Data, fleets: Sequence[Data], question: Question) -> str:
     text = f"{counted(size, 'vehicle')} keep{'s' * (size == 1)} up with {demand} loads an hour"
     text += f", and 95% of the loads arrive within {duration(lead_time)}." if lead_time else "."
     if fewer := next((each for each in fleets if each["vehicles"] == size - 1), None):
-        failure = "the target is missed" if fewer["keeps_up"] else "the orders pile up"
+        failure = "the target is missed" if fewer["keeps_up"] else _failure(fewer)
         return f"{text} With {size - 1}, {failure}."
     return text + " No smaller fleet was tried." * (size > 1)
 
@@ -52,7 +54,11 @@ def _no(fleet: Data, fleets: Sequence[Data], question: Question) -> str:
             f"{duration(target.seconds)}, and the target is {100 * target.share:g}%."
         )
     carried = f"{rate(fleet['throughput'])} of {rate(question.per_hour)} loads an hour"
-    return f"{who}, {carried} are delivered, and the orders pile up."
+    return f"{who}, {carried} are delivered, and {_failure(fleet)}."
+
+
+def _failure(fleet: Data) -> str:
+    return "the batteries run down" if fleet["runs_down"] else "the orders pile up"
 
 
 def _limit(fleet: Data, fleets: Sequence[Data], bound: Bound) -> Data | None:
@@ -91,6 +97,8 @@ def _why(fleet: Data, limit: Data | None, bound: Bound, question: Question) -> s
         others = ", ".join([place for place in bound.overloaded if place != limit["place"]][:3])
         also = f" Handling alone also overloads {others}." * bool(others)
         return f"The limit is {cause_name(limit)}{_capacity(limit)}.{also}"
+    if fleet["runs_down"] == "chargers":
+        return "The map has too few chargers to put back what the work takes."
     if fleet["held"]:
         return f"An order is held: {fleet['held']}."
     if fleet["keeps_up"] or not fleet["throughput"]:

@@ -25,6 +25,11 @@ def assumptions(scenario: Scenario, question: Question) -> list[str]:
         f"{conditions.policy} and {conditions.routing} routes. No people or manned trucks are in "
         "the way, and no vehicle breaks down.",
     ]
+    if any(spec.battery for spec in scenario.vehicles):
+        found.append(
+            "The work goes on round the clock. So a fleet keeps up only if it has the idle time "
+            "and the chargers to put back the charge that it lost in a run."
+        )
     if scenario.events:
         found.append(f"The site has {counted(len(scenario.events), 'event')}, such as a closure.")
     if target := question.target:

@@ -11,12 +11,14 @@ from agv_coord.control.controller import Controller
 from agv_coord.control.tasks import Phase, TaskState
 from agv_coord.sim.trials import tell_progress
 from agv_coord.sim.world import World
+from agv_coord.study.energy import Energy
 
 GROWTH = 0.02  # of the orders, by which the backlog may grow
 GRACE = 900.0  # s after a log's last order by which each must have a vehicle
 _OVERTIME = 3600.0  # and by which each must be delivered
 _LEAST_RUN = 3600.0  # s that are measured before a run is given up
 _STUCK = 900.0  # s for which an order may be held
+_CHARGE_PERIOD = 5.0  # s between looks at the batteries
 
 
 class Backlog(ABC):
@@ -24,9 +26,11 @@ class Backlog(ABC):
 
     takes_gaps = True
 
-    def __init__(self, start: int, end: float) -> None:
+    def __init__(self, start: int, end: float, energy: Energy) -> None:
         self.meter, self.start, self.end, self.hopeless = Meter(), start, end, False
+        self.energy = energy
         self._now = self._looked = 0.0
+        self._charge_due = float(start)
         self._delivered = 0
         self._last_clear = -1.0  # when no order waited for a vehicle
         self._held: dict[str, float] = {}  # since when
@@ -36,6 +40,9 @@ class Backlog(ABC):
         self.meter.sample(controller, now)
         if not self.meter.queued:
             self._last_clear = now
+        if now >= self._charge_due:
+            self.energy.see(controller.charges)
+            self._charge_due = now + _CHARGE_PERIOD
         if now >= self._looked + MINUTE:
             tell_progress((now - self._looked) / 3600)
             self._looked = now
@@ -64,9 +71,9 @@ class Backlog(ABC):
 
 
 class FlowBacklog(Backlog):
-    def __init__(self, start: int, end: float, rate: float) -> None:
+    def __init__(self, start: int, end: float, rate: float, energy: Energy) -> None:
         """`rate` is orders a second."""
-        super().__init__(start, end)
+        super().__init__(start, end, energy)
         self._rate, self._allowed = rate, GROWTH * rate * (end - start)
 
     def _keeps_up(self) -> bool:
@@ -87,8 +94,8 @@ class FlowBacklog(Backlog):
 
 
 class LogBacklog(Backlog):
-    def __init__(self, span: float, orders: int) -> None:
-        super().__init__(0, span + _OVERTIME)
+    def __init__(self, span: float, orders: int, energy: Energy) -> None:
+        super().__init__(0, span + _OVERTIME, energy)
         self._span, self._orders, self._cleared = span, orders, False
 
     def sample(self, world: World, controller: Controller) -> None:

@@ -86,6 +86,8 @@ class Search:
         """Whether still more vehicles would not make a fleet enough."""
         if any(map(is_enough, self._fleets.values())):
             return False
+        if fleet["runs_down"]:
+            return bool(fleet["runs_down"] == "chargers")
         if fleet["keeps_up"]:
             return bool(fleet["queued"] < 0.01)  # orders get a vehicle at once, and are late anyway
         if not (smaller := [size for size in self._fleets if size * _STEP <= fleet["vehicles"]]):

@@ -7,12 +7,14 @@ from agv_coord.accounts.durations import Durations
 from agv_coord.accounts.meter import MINUTE, Meter
 from agv_coord.accounts.totals import Data, Totals
 from agv_coord.control.tasks import DROP, PICK, Stop, Task
+from agv_coord.control.time_use import Use
 from agv_coord.decide.settings import Settings
 from agv_coord.files import limits
 from agv_coord.sim.demand import Demand, Flows
 from agv_coord.sim.engine import Simulation
 from agv_coord.sim.scenario import Scenario, Stream
 from agv_coord.study.backlog import Backlog, FlowBacklog, LogBacklog
+from agv_coord.study.energy import Energy
 from agv_coord.study.worst_stretch import WorstStretch
 
 _POINTS = 32  # of a timeline, about
@@ -57,8 +59,11 @@ def run_shift(
     totals, ages = meter.between(backlog.start, math.inf), Durations()
     for state in meter.open.values():
         ages.add(now - state.accepted)
+    bounded = backlog.is_bounded(summary)
+    lacks = backlog.energy.lacks(totals.sums["seconds"], totals.uses[Use.IDLE.value]) * bounded
     return totals.figures() | {
-        "keeps_up": backlog.is_bounded(summary),
+        "keeps_up": bounded and not lacks,
+        "runs_down": lacks,
         "ended_early": backlog.hopeless,
         "contacts": summary["contacts"],
         "held": next(iter(summary["held"].values()), ""),
@@ -75,13 +80,13 @@ def _with_work(
     backlog: Backlog
     if isinstance(demand, Flows):
         stream = Stream(limits.TASKS, dwell=conditions.handling, flows=demand.flows)
-        backlog = FlowBacklog(*conditions.window, 1 / stream.mean_interval)
+        backlog = FlowBacklog(*conditions.window, 1 / stream.mean_interval, Energy(scenario))
         return replace(scenario, stream=stream, time_limit=backlog.end), backlog
     tasks = tuple(
         (at, Task(f"order.{n}", carry(origin, destination, conditions.handling)))
         for n, (at, origin, destination) in enumerate(demand.orders, 1)
     )
-    backlog = LogBacklog(demand.span, len(tasks))
+    backlog = LogBacklog(demand.span, len(tasks), Energy(scenario))
     return replace(scenario, tasks=tasks, time_limit=backlog.end), backlog
 
 

@@ -34,6 +34,7 @@ def fleet_figures(vehicles: int, runs: Sequence[Data], target: Target | None) ->
     return {
         "vehicles": vehicles,
         "keeps_up": all(run["keeps_up"] for run in runs),
+        "runs_down": min((run["runs_down"] for run in runs if not run["keeps_up"]), default=""),
         "meets_target": target and on_time >= target.share,
         "on_time": target and round(on_time, 4),
         "seeds": len(runs),

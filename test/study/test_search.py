@@ -17,6 +17,7 @@ def result(carried, vehicles, lead_time=60.0):
     totals.uses |= {"loaded": min(carried, 100), "idle": max(carried - 100, 0)}
     totals.lead_times.add(lead_time)
     verdict = {"keeps_up": carried >= 100, "ended_early": carried < 80, "contacts": 0, "held": ""}
+    verdict["runs_down"] = ""
     return (
         totals.figures() | verdict | {"totals": totals.stored(), "open_ages": Durations().stored()}
     )
@@ -57,3 +58,12 @@ def test_a_target_may_take_more_vehicles():
 def test_the_search_ends_when_more_vehicles_carry_no_more(most):
     fleets, runs = search(lambda n, _: result(min(10 * n, most), n))
     assert smallest(fleets) is None and runs <= 8
+
+
+@pytest.mark.parametrize(("lack", "enough"), [("time", 12), ("chargers", None)])
+def test_more_vehicles_make_up_for_too_little_time_to_charge_but_not_for_chargers(lack, enough):
+    def run(size, seed):
+        flat = {"keeps_up": False, "runs_down": lack} if 6 <= size < 12 else {}
+        return result(100 * size / 6, size) | flat
+
+    assert smallest(search(run)[0]) == enough

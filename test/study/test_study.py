@@ -4,6 +4,7 @@ import pytest
 from runs import lane_map, scenario
 
 from agv_coord.lanes.graph import Door
+from agv_coord.lanes.vehicle import Battery, VehicleSpec
 from agv_coord.sim.demand import Flow, Flows, Order, OrderLog
 from agv_coord.sim.trials import Runner
 from agv_coord.study.question import Question
@@ -74,3 +75,21 @@ def test_a_log_is_kept_up_with_if_its_last_orders_soon_get_a_vehicle():
         (True, 2),
         (False, 3),
     ]
+
+
+@pytest.mark.parametrize(
+    ("charge", "charger", "lack"), [(500, True, ""), (6000, True, "time"), (500, False, "chargers")]
+)
+def test_a_fleet_that_lives_on_the_charge_it_began_with_is_not_recommended(charge, charger, lack):
+    floor = lane_map({"A": (0, 0), "B": (10, 0), "C": (10, 3)}, "A-B B-C")
+    floor = replace(
+        floor, vertices=(*floor.vertices[:2], replace(floor.vertices[2], charger=charger))
+    )
+    case = scenario(floor, "A", spec=VehicleSpec("", battery=Battery(3000, charge)))
+    log = OrderLog(tuple(Order(60 * n, "A", "B") for n in range(6)))
+    found = study(case, log, Conditions(15), sizes=range(1, 2), seeds=range(1))
+    (fleet,) = found["fleets"]
+    assert fleet["tasks_done"] == 6 and fleet["runs_down"] == lack
+    assert found["recommended"] == (None if lack else 1)
+    assert ("the batteries run down" in found["answer"]) == bool(lack)
+    assert ("too few chargers" in found["answer"]) == (lack == "chargers")
