@@ -4,13 +4,17 @@ import multiprocessing
 import os
 import time
 from concurrent.futures import ProcessPoolExecutor
+from typing import Any
 
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 
 from agv_coord.errors import InputError
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.spin import start_ros
 from agv_coord.nodes.controlling.claim import LISTEN
+
+_DISCOVERY = 5.0  # s to listen once any node of a fleet is seen: its map can take 3 s to come
 
 
 def check_alone(namespace: str, simulated: bool, environment: dict[str, str]) -> None:
@@ -28,15 +32,23 @@ def check_alone(namespace: str, simulated: bool, environment: dict[str, str]) ->
 
 
 def _listen(namespace: str, simulated: bool, environment: dict[str, str]) -> str:
-    """The first topic that is heard. What a dead process has latched is delivered to nobody."""
     os.environ.update(environment)
     start_ros([])
+    heard = first_heard(rclpy.create_node("launch_check", namespace=namespace), simulated)
+    rclpy.shutdown()
+    return heard
+
+
+def first_heard(node: Any, simulated: bool) -> str:
+    """A topic's name, or nothing. What a dead process has latched is delivered to nobody."""
     heard: list[str] = []
-    node = rclpy.create_node("launch_check", namespace=namespace)
     for name, kind, qos, _ in (topics.SITE, topics.CLOCK) if simulated else (topics.SITE,):
         node.create_subscription(kind, name, lambda _, name=name: heard.append(name), qos)
-    end = time.monotonic() + LISTEN
-    while not heard and time.monotonic() < end:
-        rclpy.spin_once(node, timeout_sec=0.1)
-    rclpy.shutdown()
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    began, patience = time.monotonic(), LISTEN
+    while not heard and time.monotonic() < began + patience:
+        executor.spin_once(timeout_sec=0.1)
+        if node.count_publishers(topics.SITE.name) or node.count_subscribers(topics.SITE.name) > 1:
+            patience = _DISCOVERY
     return heard[0] if heard else ""
