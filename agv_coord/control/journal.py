@@ -8,7 +8,7 @@ import json
 import math
 import time
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -39,9 +39,18 @@ class Journal:
     """
 
     def __init__(
-        self, path: str | Path, floor: Floor, retention: float = RETENTION, hung: int = 0
+        self,
+        path: str | Path,
+        floor: Floor,
+        retention: float = RETENTION,
+        hung: int = 0,
+        check_levels: Callable[[list[str]], None] = lambda _: None,
     ) -> None:
-        """`hung` is the term of a controller to take over from, as a `Watch` tells it."""
+        """`hung` is the term of a controller to take over from, as a `Watch` tells it.
+
+        `check_levels` gets those of the last map, and may raise before this one is noted.
+        """
+        self._check_levels = check_levels
         self.path, self._retention = Path(path), retention * _DAY
         self.map_changed = False  # whether it was last open on a map with other vertices or lanes
         self.stuck = ""  # why the database cannot take in the log, which then keeps everything
@@ -203,6 +212,7 @@ class Journal:
             self.store("doubts", doubt, True)
         if found.doubts or self.doubts:
             self.store_setting("paused", True)
+        self._note_levels(list(floor.lane_map.levels))
         self._note_map(floor)
         self._head = self._next_head()
         self._take_staged()
@@ -236,6 +246,11 @@ class Journal:
                 point[3:5] = -1, -1  # the numbers of its vertex and lane
         self.store_vehicles(states)
         self.store_setting("map", new)
+
+    def _note_levels(self, levels: list[str]) -> None:
+        if (before := self.setting("levels", [])) != levels:
+            self._check_levels(before)
+            self.store_setting("levels", levels)
 
     def _commit(self) -> None:
         head = self._next_head()

@@ -2,18 +2,24 @@
 
 import json
 import time
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
+
+from rclpy.serialization import deserialize_message, serialize_message
 
 from agv_coord.control.commands.log import Sender, log_entry
 from agv_coord.errors import CoordError, InputError, RequestError
+from agv_coord.files.source import write_file
 from agv_coord.lanes.floor import Floor
+from agv_coord.links.can.stations import check_levels
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.answering import offer
 from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.common.spin import run
 from agv_coord.nodes.controlling.claim import journal_of
-from agv_coord.nodes.conversion.site import Site, site_message
+from agv_coord.nodes.conversion.site import Site, read_site, site_message
 from agv_coord.nodes.launching.site_files import SiteFiles, bridges_for
 from agv_coord.nodes.operating.site_changes import site_changes
 
@@ -32,8 +38,15 @@ class MapServer(CoordNode):
         scenario = self.parameter(
             "scenario", "", "A scenario that gives both map and fleet instead"
         )
+        self._memory = self.parameter(
+            "memory", "", "A file that keeps the running map and fleet over a restart of this node"
+        )
         self._publisher, self._claim = self.publisher(topics.SITE), ""
-        self._publish(self._load(scenario), reloaded=False)
+        if self._memory and Path(self._memory).exists():  # the files may be half edited by now
+            kept = deserialize_message(Path(self._memory).read_bytes(), topics.SITE.type)
+            self._publish(read_site(kept), reloaded=kept.reloaded)
+        else:
+            self._publish(self._load(scenario), reloaded=False)
         self.subscribe(topics.CONTROLLER, lambda message: setattr(self, "_claim", message.data))
         self._reloads = self.publisher(topics.RELOADS)
         offer(self, topics.RELOAD, self._on_reload)
@@ -51,11 +64,21 @@ class MapServer(CoordNode):
     def _publish(self, site: Site, *, reloaded: bool) -> None:
         self._site, message = site, site_message(site)
         message.reloaded = reloaded
+        if self._memory:
+            self._remember(message)
         self._publisher.publish(message)
         self.get_logger().info(
             f"{len(site.lane_map.vertices)} vertices, {len(site.lane_map.lanes)} lanes, "
             f"{len(site.fleet)} vehicles"
         )
+
+    def _remember(self, message: Any) -> None:
+        try:
+            write_file(self._memory, serialize_message(message))
+        except CoordError as error:
+            self.get_logger().warning(f"{error}. After a restart it will read the files")
+            with suppress(OSError):
+                Path(self._memory).unlink()
 
     def _on_reload(self, request: Any, response: Any) -> None:
         try:
@@ -80,6 +103,7 @@ class MapServer(CoordNode):
             site = self._files.load()
             site = _with_vehicle(self._site, site, request.vehicle) if request.vehicle else site
             floor = self._files.check(site)
+            check_levels(self._site.lane_map.levels, site.lane_map, site.fleet)
             self._check_bridges(site)
             response.changes = site_changes(self._site, site)
             response.misfits = self._misfits(floor) if response.changes else []
@@ -106,7 +130,7 @@ class MapServer(CoordNode):
 
 
 def _with_vehicle(running: Site, files: Site, name: str) -> Site:
-    """In the file's order, so that a restarted map server finds the same fleet."""
+    """In the file's order, so that a later reload finds no change."""
     order = {entry.spec.id: number for number, entry in enumerate(files.fleet)}
     if name not in order:
         raise RequestError(f"the fleet file has no vehicle {name!r}: write it in there first")

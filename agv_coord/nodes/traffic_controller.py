@@ -21,6 +21,7 @@ from agv_coord.control.storage.term import Watch
 from agv_coord.control.tasks import TaskState
 from agv_coord.errors import CoordError, DiskFull, JournalBusy, JournalError
 from agv_coord.lanes.floor import Floor
+from agv_coord.links.can.stations import check_levels
 from agv_coord.links.link import HEARD_FOR
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.answering import offer
@@ -84,6 +85,7 @@ class TrafficController(SiteNode):
 
     def start(self, site: Site) -> None:
         self._floor = Floor(site.lane_map, site.specs)
+        self._check_levels = lambda before: check_levels(before, site.lane_map, site.fleet)
         if len(site.specs) >= least_crowd(self._floor):
             warm_up_crowd()
         self._seen = np.full((len(site.fleet), 2), -1)  # each vehicle's last boot and counter
@@ -115,7 +117,9 @@ class TrafficController(SiteNode):
             return
         hung = self._watch.hung() if self._standby else 0
         try:
-            journal = Journal(self._journal_path, self._floor, self._history_days, hung)
+            journal = Journal(
+                self._journal_path, self._floor, self._history_days, hung, self._check_levels
+            )
         except DiskFull as error:
             self._next_try = time.monotonic() + _DISK_POLL
             self.get_logger().error(str(error), once=True)

@@ -108,18 +108,33 @@ def simulated_stations(specs: Sequence[VehicleSpec], bus: BusSettings) -> list[S
 def check_map(lane_map: LaneMap, fleet: Sequence[FleetEntry] = ()) -> None:
     """Refuse a map with a place or a speed limit that no frame can carry."""
     frames = {entry.frame.inverse for entry in fleet if entry.link == "can"} or {Frame()}
+    slowest = min((entry.spec.speed for entry in fleet if entry.link == "can"), default=math.inf)
     for vertex, frame in product(lane_map.vertices, frames):
         _check_place(f"vertex {vertex.name}", *frame.point((vertex.x, vertex.y)), 0.0)
     for lane in lane_map.lanes:
         name = f"lane {lane_map.vertices[lane.start].name} - {lane_map.vertices[lane.end].name}"
         for point, frame in product(lane_map.centre_line(lane), frames):
             _check_place(name, *frame.point(point), lane.gap)
-        limit = min(lane.speed_limit, lane.back_speed_limit or math.inf)
-        if limit < MIN_SPEED:
+        limit = lane.lowest_limit(slowest)
+        if limit < MIN_SPEED <= slowest:
             raise InputError(
                 f"{name}: its speed limit of {limit:g} m/s is below the {MIN_SPEED} m/s "
                 "that a CAN frame can carry"
             )
+
+
+def check_levels(before: Sequence[str], lane_map: LaneMap, fleet: Sequence[FleetEntry]) -> None:
+    """Refuse a map on which a number that some firmware has for a level would mean another."""
+    now = lane_map.levels
+    moved = [(n, a, b) for n, (a, b) in enumerate(zip(before, now, strict=False), 1) if a != b]
+    names = [entry.spec.id for entry in fleet if entry.link == "can" and not entry.can_levels]
+    if moved and names and max(len(before), len(now)) > 1:
+        number, old, new = moved[0]
+        raise InputError(
+            f"the map's levels have changed, so that level {number} on CAN would mean {new!r} and "
+            f"no longer {old!r}. In the fleet file, give `can_levels` in the firmware's order to "
+            f"each of these vehicles: {', '.join(names)}"
+        )
 
 
 def _is_round(spec: VehicleSpec) -> bool:

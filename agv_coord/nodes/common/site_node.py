@@ -1,5 +1,6 @@
 """A node that works on the map server's floor and fleet."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,8 @@ from agv_coord.nodes.common.base import CoordNode
 from agv_coord.nodes.common.spin import Renew
 from agv_coord.nodes.conversion.revision import belongs, revision
 from agv_coord.nodes.conversion.site import Site, read_site
+
+NEWCOMER = 10.0  # s after its start by which a node has heard every map server that runs
 
 
 class SiteNode(CoordNode):
@@ -21,7 +24,7 @@ class SiteNode(CoordNode):
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
-        self._revision = 0
+        self._revision, self._simulated, self._began = 0, False, 0.0
         self.subscribe(topics.SITE, self._on_site)
 
     def start(self, site: Site) -> None:
@@ -41,18 +44,35 @@ class SiteNode(CoordNode):
 
     def _on_site(self, message: Any) -> None:
         if not self._revision:
-            self._revision = revision(message)
+            self._revision, self._simulated = revision(message), message.simulated
             self.start(read_site(message))
             self.settle()
+            self._began = time.monotonic()
         elif revision(message) == self._revision:
             return
         elif message.reloaded:
             raise Renew
         else:
-            raise InputError(
-                f"{self.get_name()}: another map or fleet was published while the fleet ran. Take "
-                "up an edit with `agv-coord fleet reload`, and give another fleet a namespace"
-            )
+            self._on_other_site(message.simulated)
+
+    def _on_other_site(self, simulated: bool) -> None:
+        """Of two fleets in one namespace, the newcomer ends, and a real one that runs goes on."""
+        if not (self._simulated or simulated):
+            self._follow_last_server()
+        text = (
+            f"{self.get_name()}: another map or fleet was published while the fleet ran. Take "
+            "up an edit with `agv-coord fleet reload`, and give another fleet a namespace"
+        )
+        if self._simulated or time.monotonic() < self._began + NEWCOMER:
+            raise InputError(text)
+        self.get_logger().error(text)
+        if not simulated:  # the first may be dead, which takes DDS a while to notice
+            self.create_timer(1.0, self._follow_last_server, clock=self.steady_clock)
+
+    def _follow_last_server(self) -> None:
+        """A map server that was stopped may have been launched anew, on edited files."""
+        if self.count_publishers(topics.SITE.name) == 1:
+            raise Renew
 
 
 def _numbered(topic: topics.Topic) -> bool:

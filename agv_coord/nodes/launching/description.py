@@ -68,7 +68,7 @@ def describe(kind: str, given: Mapping[str, str], folder: Path) -> Description:
     namespace = _namespace(args["namespace"])
     tuning = tuned_parameters(args["params"])
     preflight.check_choices(kind, args)
-    nodes = _sim(args, folder) if kind == "sim" else _physical(args)
+    nodes = _sim(args, folder) if kind == "sim" else _physical(args, folder)
     if args["standby"] and "traffic_controller" in nodes:
         nodes["traffic_controller"]["standby"] = True  # whichever gets the journal first leads
         nodes[STANDBY] = nodes["traffic_controller"]
@@ -143,9 +143,10 @@ def _sim(args: dict[str, Any], folder: Path) -> Parameters:
     return nodes
 
 
-def _physical(args: dict[str, Any]) -> Parameters:
+def _physical(args: dict[str, Any], folder: Path) -> Parameters:
     nodes = _core(args)
     nodes["map_server"] = _paths(args, "map", "fleet", "devices") | _pick(args, "graph")
+    nodes["map_server"]["memory"] = str(folder / "site")
     nodes["traffic_controller"]["journal"] = _absolute(args["journal"])
     nodes["can_bridge"] = _pick(args, "can_interface", "can_channel", "can_bitrate")
     nodes["ros_bridge"] = {}

@@ -5,11 +5,12 @@ from agv_coord.lanes.graph import Lane, LaneKind, LaneMap, Vertex
 from agv_coord.lanes.vehicle import VehicleSpec
 from agv_coord.links.can.stations import (
     BusSettings,
+    check_levels,
     check_map,
     fleet_stations,
     simulated_stations,
 )
-from agv_coord.links.fleet_file import load_fleet
+from agv_coord.links.fleet_file import FleetEntry, load_fleet
 from links.can.rig import rigs  # noqa: F401
 
 
@@ -96,3 +97,15 @@ def test_a_vehicles_own_numbers_for_levels_outlast_a_map_that_gains_one(tmp_path
 def test_a_fleet_too_large_for_one_bus_is_simulated_on_several(make_rig):
     rig = make_rig(places=[(0, 2 * i) for i in range(130)]).meet()
     assert [rig.latest[i]["y"] for i in range(130)] == [2 * i for i in range(130)]
+
+
+@pytest.mark.parametrize(
+    ("before", "now"), [("", "AB"), ("AB", "ABC"), ("ABC", "AB"), ("A", "B"), ("A", "AB")]
+)
+def test_levels_may_change_where_no_number_gets_another_meaning(before, now):
+    lane_map = LaneMap(tuple(Vertex(name, 0, 0, name) for name in now), ())
+    fleet = [FleetEntry(VehicleSpec("1"), "can")]
+    check_levels(before, lane_map, fleet)
+    with pytest.raises(InputError, match="level 1 on CAN"):
+        check_levels("XY", lane_map, fleet)
+    check_levels("XY", lane_map, [FleetEntry(VehicleSpec("1"), "ros")])

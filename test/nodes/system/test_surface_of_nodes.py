@@ -71,7 +71,7 @@ def test_the_running_nodes_have_their_defaults_and_their_released_names(nodes):
         ends |= {(topic.lstrip("/"), type_name(kind)) for topic, kind in own}
 
     arguments = {name: each.text for kind in ARGUMENTS.values() for name, each in kind.items()}
-    arguments |= {"port": "8080", "address": arguments["http_address"], "names": ""}
+    arguments |= {"port": "8080", "address": arguments["http_address"], "names": "", "memory": ""}
     for (node, key), value in parameters.items():
         changed = key in given.get(node, ()) or (node, key) == ("map_server", "scenario")
         assert changed or key not in arguments or arguments[key] == text_of(value), key
