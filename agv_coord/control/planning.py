@@ -23,6 +23,7 @@ from agv_coord.plan.snapshot import Snapshot
 
 TICK_WORK = 30_000  # search labels, which take about 10 ms, for each kind of change in one tick
 _LATE = 1.5  # s of drift after which the schedule is timed anew
+_OUTDATED = 8.0  # s of drift, in all, after which another passing order may be better
 
 
 class Planning:
@@ -40,6 +41,7 @@ class Planning:
         self._period = max(1.0, len(fleet) / 50)
         self._now = self._retimed = -math.inf
         self._serial, self._cadence = 0, Cadence(self._period)
+        self._drift = 0.0  # since the optimiser was last asked
         self._began = 0  # the schedule's work when this tick began
         self._aimed: set[int] = set()  # whose goals have changed since their plans were shortened
 
@@ -74,6 +76,8 @@ class Planning:
         self._now = now
         if drift > _LATE and now >= self._retimed + self._period and not self.jobs.is_awaited(now):
             self._retime()
+            self._drift += drift
+            self._cadence.outdated |= self._drift > _OUTDATED or self._is_any_stopped(now)
 
     def go_round(self, more: bool, fewer: bool, patient: bool, now: float) -> None:
         """More moves are blocked than before, or fewer, or both. If `patient`, not for long."""
@@ -102,6 +106,9 @@ class Planning:
         schedule.allow(max(TICK_WORK // 4, TICK_WORK - (schedule.work - self._began)))
         self._rest(now)
         lacking = schedule.lacking()
+        if staying := [v for v in lacking.tolist() if schedule.stay(v, now)]:
+            self._retime()
+            lacking, self._cadence.outdated, tried = schedule.lacking(), True, tried + staying
         self.gauge.update(len(lacking), len(self.planner.held), now)
         left = due = sorted(self.planner.due(lacking.tolist(), now), key=lambda v: -weight[v])
         if due and not self.gauge.crowded:
@@ -123,6 +130,7 @@ class Planning:
     def snapshot(self, now: float, lead: float) -> Snapshot:
         if self.wants_decision(now):
             self._cadence.asked(now)
+            self._drift = 0.0
         self._serial += 1
         self._schedule.set_clock(now, lead)
         return self._schedule.snapshot(self._serial, now)
@@ -165,9 +173,15 @@ class Planning:
         self._cadence.outdated |= tried is not None and bool(len(ended[1].plans))
         return tried or []
 
+    def _is_any_stopped(self, now: float) -> bool:
+        """Whether a vehicle stands although it may drive. Mere braking makes every plan drift."""
+        plans, fleet = self._schedule.plans, self._fleet
+        stood = now - np.maximum(fleet.reported["moved"], fleet.progress["excused"])
+        return bool((plans["present"] & (plans["at"] < plans["granted"]) & (stood > 1.0)).any())
+
     def _retime(self) -> None:
         start = np.empty(len(self._fleet))
         fleet = self._fleet
         known.departures(self._schedule.state, fleet.reported, fleet.progress, self._now, start)
         self._schedule.retime(self._now, start)
-        self._retimed, self._cadence.outdated = self._now, True
+        self._retimed = self._now

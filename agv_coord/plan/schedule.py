@@ -95,34 +95,43 @@ class Schedule:
         if self.state.table.spots["count"][self.floor.spots(self.floor.cells[cell])].any():
             return False
         plan = self.plans[v : v + 1].copy()
-        plan["at"] = plan["granted"] = plan["keep"] = plan["last"] = 0
-        plan["present"], plan["heading"], plan["goal_step"] = True, heading, -1
-        plan["origin"], plan["goal"] = cell, self._in_layer_of(cell, int(plan["goal"][0]))
-        snapshot.enter_plans(self.state, plan, np.array([(cell, -1, now, math.inf)], STEP))
-        self._load_goals()
-        return True
+        plan["last"], plan["heading"], plan["goal_step"] = 0, heading, -1
+        return self._enter(plan, np.array([(cell, -1, now, math.inf)], STEP))
 
     def change_layer(self, v: int, cell: int, now: float) -> bool:
         """A standing vehicle's load has changed, so that it is now in `cell`.
 
-        Plans that need the spots of that cell end before them, and are made anew like any that
-        lack their goal. It fails, and changes nothing, if another vehicle is granted one of them.
+        It keeps its way and its turn, so that the queue behind it does too. Plans that no longer
+        fit end short, and are made anew like any that lack their goal. It fails, and changes
+        nothing, if another vehicle is granted one of the spots of that cell.
         """
-        plan, table, ends = self.plans[v], self.state.table, self.plans["last"].copy()
+        table, plan = self.state.table, self.plans[v : v + 1].copy()
         for row in table.spots[self.floor.spots(self.floor.cells[cell])]:
             entries = table.entries[row["first"] : row["first"] + row["count"]]
-            np.minimum.at(ends, entries["owner"], entries["step"])
-        ends[v] = plan["at"]
-        if (self.plans["present"] & (ends < self.plans["granted"])).any():
-            return False
-        arrived = plan["goal_step"] == plan["at"]
+            granted = entries["step"] < self.plans["granted"][entries["owner"]]
+            if (granted & (entries["owner"] != v)).any():
+                return False
+        steps, slower = self._same_way(v, cell)
         self.leave(v)
-        ends[v] = plan["last"]
-        if (ends < self.plans["last"]).any():
-            self.cut(now, ends)
-        self.enter(v, cell, float(plan["heading"]), now)
-        plan["goal_step"] = 0 if arrived else -1
+        plan["goal_step"] = 0 if plan["goal_step"] == plan["at"] else -1
+        plan["last"] = len(steps) - 1
+        fits = self._enter(plan, steps)
+        self.state.steps["arrive"][v, 1 : len(steps)] += slower
+        if not fits or slower.any():
+            self.cut(now)
         return True
+
+    def stay(self, v: int, now: float) -> bool:
+        """Let a vehicle that stands on its new goal in a dead end work there before it drives out.
+
+        Planned anew, it or the next in the queue would have to give way. `retime` must follow.
+        """
+        plan, cell = self.plans[v], self.anchor(v)
+        leaving = plan["at"] == plan["granted"] < plan["last"] and plan["dwell"] > 0
+        there = plan["goal"] in (cell, self.floor.cells["serves"][cell])
+        if stays := bool(leaving and there and self.floor.cells["dead_end"][cell] >= 0):
+            plan["goal_step"], plan["finish"] = plan["at"], now
+        return stays
 
     def leave(self, v: int) -> None:
         _leave(self.state, v)
@@ -276,6 +285,37 @@ class Schedule:
     def steps_at(self, numbers: np.ndarray) -> np.ndarray:
         """One step of each vehicle."""
         return self.state.steps[np.arange(len(numbers)), numbers % self.state.steps.shape[1]]
+
+    def _enter(self, plan: np.ndarray, steps: np.ndarray) -> bool:
+        """Add a plan that begins at step 0. Tells whether it overlaps nobody."""
+        cell = int(steps["cell"][0])
+        plan["at"] = plan["granted"] = plan["keep"] = plan["passed"] = 0
+        plan["present"], plan["origin"] = True, cell
+        plan["goal"] = self._in_layer_of(cell, int(plan["goal"][0]))
+        fits = snapshot.enter_plans(self.state, plan, steps)
+        self._load_goals()
+        return fits
+
+    def _same_way(self, v: int, cell: int) -> tuple[np.ndarray, np.ndarray]:
+        """A vehicle's steps in the layer of `cell`, and by how much slower each move is there.
+
+        If that layer lacks one of the moves, the steps end in `cell`.
+        """
+        cells, moves = self.floor.cells, self.floor.moves
+        steps = self.export(np.array([v]))[1]
+        old, steps["cell"] = moves[steps["move"][:-1]], steps["cell"] + cell - steps["cell"][0]
+        for step, target, move in zip(steps, steps["cell"][1:], old, strict=False):
+            ways = np.arange(*cells[["first_move", "end_move"]][step["cell"]].tolist())
+            same = (moves["target"][ways] == target) & (moves["drive"][ways] == move["drive"])
+            ways = ways[same & ~moves["back_out"][ways] & (self.state.blocked[ways] == 0)]
+            if not len(ways) or cells["wedge"][steps["cell"][-1]]:
+                return np.array([(cell, -1, steps["arrive"][0], math.inf)], STEP), np.zeros(0)
+            step["move"] = ways[0]
+        new, speed = moves[steps["move"][:-1]], self.plans["speed"][v]
+        before, after = (
+            m["length"] / np.minimum(speed, m["limit"]) + m["time"] for m in (old, new)
+        )
+        return steps, after - before
 
     def _in_layer_of(self, model: int, cell: int) -> int:
         """A vehicle's cell with the load that it has in `model`. Both layers have equal poses."""
