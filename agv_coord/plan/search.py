@@ -256,7 +256,7 @@ def _expand(
                 break
             new = labels[counters.labels]
             new.arrive, new.until, new.distance = arrive, until, distance
-            if _is_new(labels, seen[move.target], counters):
+            if is_new(labels, seen[move.target], counters, True):
                 new.cell, new.move, new.parent, new.beaten = move.target, m, index, False
                 new.depart, new.heading = depart, move.heading_out
                 key = max(arrive + left, counters.turn) + left * _DEEP_FIRST
@@ -267,19 +267,23 @@ def _expand(
 
 
 @inner
-def _is_new(labels: np.ndarray, seen: Record, counters: Record) -> bool:
-    """Whether the next label beats any other in its interval. If so, it is linked to its cell."""
+def is_new(labels: np.ndarray, seen: Record, counters: Record, earliest: bool) -> bool:
+    """Whether no label in the next one's interval is as early and as short. If so, it is linked in.
+
+    With `earliest`, an interval keeps one label, and the distance only breaks a tie.
+    """
     new = labels[counters.labels]
     new.sibling = index = seen.label if seen.search == counters.search else -1
     while index >= 0:
         old = labels[index]
         if old.until == new.until:
-            if old.arrive < new.arrive - EPS:
-                return False
             if old.arrive <= new.arrive + EPS and old.distance <= new.distance + EPS:
                 return False
-            old.beaten = True
-            break
+            if earliest:
+                if old.arrive < new.arrive - EPS:
+                    return False
+                old.beaten = True
+                break
         index = old.sibling
     seen.search, seen.label = counters.search, counters.labels
     return True

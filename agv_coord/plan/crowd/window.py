@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agv_coord.kernels import Record, inner, subroutine
+from agv_coord.kernels import inner, subroutine
 from agv_coord.lanes.heap import pop, push
 from agv_coord.lanes.network import is_goal
 from agv_coord.lanes.routes import drive_time
@@ -21,7 +21,7 @@ from agv_coord.plan.crowd.guide import (
     leads_astray,
     turn_time,
 )
-from agv_coord.plan.search import write_path
+from agv_coord.plan.search import is_new, write_path
 from agv_coord.plan.state import EPS, SEEN, State, heading_at, ready_time, source_share, step_of
 from agv_coord.plan.table import next_visit, next_window
 
@@ -139,24 +139,9 @@ def _expand(s: State, guides: Guides, window: Window, v: int, index: int, most: 
                 break
             new.cell, new.move, new.parent, new.heading = move.target, m, index, move.heading_out
             new.depart, new.arrive, new.until = depart, depart + turn + drive, until
-            if _is_new(labels, seen[int(not working), m], counters):
+            if is_new(labels, seen[int(not working), m], counters, False):
                 arrives = working and is_goal(net, new.cell, plan.goal)
                 window.arrival[counters.labels] = counters.labels if arrives else arrival
                 deep_first = 1e-4 * (counters.now - new.arrive)
                 push(s.scratch.heaps[0], new.distance + deep_first * working, counters.labels)
                 counters.labels += 1
-
-
-@inner
-def _is_new(labels: np.ndarray, seen: Record, counters: Record) -> bool:
-    """Whether no label of the same move and interval is as early with as little loss."""
-    new = labels[counters.labels]
-    new.sibling = index = seen.label if seen.search == counters.search else -1
-    while index >= 0:
-        old = labels[index]
-        as_good = old.arrive <= new.arrive + EPS and old.distance <= new.distance + EPS
-        if old.until == new.until and as_good:
-            return False
-        index = old.sibling
-    seen.search, seen.label = counters.search, counters.labels
-    return True
