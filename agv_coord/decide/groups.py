@@ -37,9 +37,12 @@ class Groups(NamedTuple):
     conflicts: np.ndarray  # each vehicle's own, side by side
     members: np.ndarray  # of the present group
     seed: np.ndarray
+    most_tries: float  # in vain for each delayed vehicle, on average
 
 
-def new_groups(s: State, conflicts: np.ndarray, size: int, seed: int) -> Groups:
+def new_groups(
+    s: State, conflicts: np.ndarray, size: int, seed: int, most_tries: float = math.inf
+) -> Groups:
     moving = conflicts[conflicts["kind"] != ConflictKind.STANDING]
     first, second = moving["first"], moving["second"]
     owner, other = np.r_[first, second], np.r_[second, first]
@@ -49,12 +52,12 @@ def new_groups(s: State, conflicts: np.ndarray, size: int, seed: int) -> Groups:
     bounds = np.searchsorted(owner[order], np.arange(len(vehicles) + 1))
     vehicles["first_conflict"], vehicles["end_conflict"] = bounds[:-1], bounds[1:]
     vehicles["keep"] = s.plans["keep"]
-    return Groups(vehicles, own, np.zeros(size, np.int32), np.array([seed], np.uint64))
+    return Groups(vehicles, own, np.zeros(size, np.int32), np.array([seed], np.uint64), most_tries)
 
 
 @inner
 def gather(s: State, groups: Groups) -> int:
-    """Form a group of random size, and return that. It is 0 if nobody is delayed."""
+    """Form a group of random size, and return that. It is 0 if nobody is worth another try."""
     members, seed, vehicles = groups.members, groups.seed, groups.vehicles
     first = _pick_delayed(s, groups)
     if first < 0:
@@ -97,14 +100,14 @@ def _join(s: State, members: np.ndarray, size: int, v: int, since: float) -> int
 @inner
 def _pick_delayed(s: State, groups: Groups) -> int:
     """A random vehicle: the likelier the more it is delayed, and the less it was tried in vain."""
-    total, chosen, vehicles = 0.0, -1, groups.vehicles
+    total, tries_left, chosen, vehicles = 0.0, 0.0, -1, groups.vehicles
     for v in range(len(vehicles)):
         if vehicles[v].delay > 1e-3:
             share = s.plans[v].weight * vehicles[v].delay / (1 + vehicles[v].tries)
-            total += share
+            total, tries_left = total + share, tries_left + groups.most_tries - vehicles[v].tries
             if uniform(groups.seed) * total < share:
                 chosen = v
-    return chosen
+    return chosen if tries_left > 0 else -1
 
 
 @inner

@@ -16,13 +16,17 @@ from agv_coord.plan.replan import WORK_FIRST, replan_further
 from agv_coord.plan.state import EPS, State, delay_of, move_time, step_of
 
 _SLICE = 0.002  # s between looks at the clock
+# Rounds that may fail for each delayed vehicle, since some queues cannot be helped: so many, or
+# this share of all rounds if that is more.
+_IN_VAIN, _SHARE_IN_VAIN = 12.0, 0.04
 
 
 def refine(
     s: State, conflicts: np.ndarray, settings: Settings, seed: int, deadline: float = math.inf
 ) -> None:
     """Refine for the settings' rounds and work, or until `deadline` on `time.monotonic`."""
-    groups, rounds = new_groups(s, conflicts, settings.group, seed), settings.rounds
+    rounds = settings.rounds
+    groups = new_groups(s, conflicts, settings.group, seed, max(_IN_VAIN, _SHARE_IN_VAIN * rounds))
     limits = (int(s.table.counters[0]["work"]) + settings.work, float(settings.courtesy))
     batch = rounds if deadline == math.inf else 1
     while rounds > 0 and (began := time.monotonic()) < deadline:
@@ -34,7 +38,7 @@ def refine(
 
 @kernel
 def _rounds(s: State, groups: Groups, rounds: int, most_work: int, courtesy: float) -> bool:
-    """Tells whether to go on: someone is still delayed, and work is left."""
+    """Tells whether to go on: someone is worth another try, and work is left."""
     vehicles, members, seed = groups.vehicles, groups.members, groups.seed
     for v in range(len(vehicles)):
         vehicles[v].delay = delay_of(s, v)

@@ -41,3 +41,14 @@ def test_a_meeting_at_the_end_of_long_routes_is_settled_there():
     schedule = planned(lane_map(places, "W-X X-E S-X X-N"), "W E", "S N")
     refine(schedule.state, np.zeros(0, CONFLICT), Settings(rounds=10), 0)
     assert schedule.plans["finish"].sum() - 211.25 - 210 == pytest.approx(1.25, abs=0.2)
+
+
+def test_a_wait_that_cannot_be_helped_is_not_tried_for_all_rounds():
+    places = {"W": (-10, 0), "X": (0, 0), "E": (10, 0), "S": (0, -10), "N": (0, 10)}
+    work = []
+    for rounds in (12, 300):
+        schedule = planned(lane_map(places, "W-X X-E S-X X-N"), "W E", "S N")
+        began = schedule.work
+        refine(schedule.state, np.zeros(0, CONFLICT), Settings(rounds=rounds), 0)
+        work.append(schedule.work - began)
+    assert 0 < work[1] < 2 * work[0]
