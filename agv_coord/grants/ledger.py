@@ -52,7 +52,9 @@ class Ledger:
     @property
     def unplaced(self) -> list[int]:
         """The vehicles that could be anywhere. While there is one, nothing is granted."""
-        state = self.accounts["state"][: len(self.tracks) * bool(self.grants.book.unsettled[0])]
+        if not self.grants.book.unsettled[0]:
+            return []
+        state = self.accounts["state"]
         return ((state == book.UNKNOWN) | (state == book.CHECKING_IN)).nonzero()[0].tolist()
 
     def spots(self, holder: Holder) -> np.ndarray:
