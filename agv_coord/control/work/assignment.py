@@ -15,10 +15,10 @@ from agv_coord.control.work.parts import Work
 from agv_coord.control.work.progress import Progress
 from agv_coord.control.work.stages import Record, Stage
 
-_SOON = 30.0  # s within which a vehicle counts as about to finish
+_SOON = 70.0  # s within which a vehicle counts as about to finish
 _DOUBT = 2.0  # s added to that, since a free vehicle is surer
 _MOST_BUSY = 24  # busy vehicles that one round looks at, for finishing and for swaps each
-_SWAP_GAIN = 4.0  # s that a task must gain to change its vehicle
+_SWAP_GAIN = 12.0  # s that a task must gain to change its vehicle
 _HELD_UP = 20.0  # s that it must gain by the schedule, where its vehicle is only late
 _MOST_TRIALS, _RECHECK = 3, 20.0  # other vehicles that are planned on trial, and s until the next
 _FORGIVEN = 60.0  # s after which a vehicle is as good as any for a task that it had to give back
@@ -68,7 +68,8 @@ class Assignment:
         free, matcher = [self._offer(v) for v in idle], self._matcher(self._forecast)
         matcher.most = most
         own = {o.vehicle: record for o in free if (record := self._own_task(o, matcher))}
-        pairs = self._share_out(free, own, matcher, now)
+        busy = self._finishing(now) if self._matched else []
+        pairs = self._share_out(free, busy, own, matcher, now)
         taken = {offer.vehicle for offer, _ in pairs}
         pairs += [(o, own[o.vehicle]) for o in free if o.vehicle in own and o.vehicle not in taken]
         # Last come the tasks that a vehicle has had to give back.
@@ -80,7 +81,7 @@ class Assignment:
         ready = [pair for pair in pairs if not pair[0].delay]
         if more := len(ready) >= most and len(free) > most:
             ready = sorted(ready, key=lambda pair: self._queue.ticket(pair[1]))[:most]
-        more |= not self._commit(ready if more else self._swap(ready, spare), now)
+        more |= not self._commit(ready if more else self._swap(pairs, spare, busy), now)
         if spare and self._matched and not ready:
             self._relieve(spare, now)
         self._charging.short |= matcher.short - self._active.keys()
@@ -155,7 +156,12 @@ class Assignment:
         return self._queue.shared({self._floor.specs[offer.vehicle].type for offer in offers})
 
     def _share_out(
-        self, free: list[Offer], own: dict[int, Record], matcher: Matcher, now: float
+        self,
+        free: list[Offer],
+        busy: list[Offer],
+        own: dict[int, Record],
+        matcher: Matcher,
+        now: float,
     ) -> list[Pair]:
         """Match the tasks for any vehicle. One whose own task is more urgent stays out of it."""
         if not (waiting := self._waiting(free)):
@@ -164,7 +170,6 @@ class Assignment:
         pressed = urgency.pressing(waiting, self._takes, max(1, len(self._fleet)), now)
         first = rank(waiting[0])
         offers = [o for o in free if o.vehicle not in own or rank(own[o.vehicle]) > first]
-        busy = self._finishing(now) if self._matched else []
         while True:
             if self._forecast:
                 self._forecast.renew(now)
@@ -201,8 +206,12 @@ class Assignment:
         own = self._own_task(offer, matcher, *[held.task.priority] * bool(held.task.vehicle))
         return bool(matcher.match([offer], [[own] if own else [], self._waiting([offer])]))
 
-    def _swap(self, pairs: list[Pair], spare: list[Offer]) -> list[Pair]:
+    def _swap(self, pairs: list[Pair], spare: list[Offer], busy: list[Offer]) -> list[Pair]:
         """Let vehicles that are still on their way to a first stop trade tasks with these."""
+        # One that has not begun the task which it is about to finish counts as on its way.
+        pairs = [pair for pair in pairs if not (pair[0].delay and self._may_trade(pair[0].vehicle))]
+        taken = {offer.vehicle for offer, _ in pairs}
+        spare = spare + [o for o in busy if not (o.vehicle in taken or self._may_trade(o.vehicle))]
         shared = [pair for pair in pairs if not pair[1].task.vehicle]
         if not (self._matched and (shared or spare)) or len(shared) > _MOST_BUSY:
             return pairs

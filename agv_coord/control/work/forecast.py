@@ -70,19 +70,21 @@ class Forecast:
         ]
         return _WORTH * np.array(demand, float)
 
-    def waits(self, records: Sequence[Record], arrivals: np.ndarray, rows: list[int]) -> np.ndarray:
+    def waits(
+        self, records: Sequence[Record], arrivals: np.ndarray, rows: list[int]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The seconds that would be spent in queues, by a task's vehicle and by those behind it.
 
-        They are infinite where that is more than it takes for the next vehicle to stand ready.
+        The second array tells where that is more than it takes for the next vehicle to stand ready.
 
         `arrivals` has a column for each task, with the times at which vehicles could be at its
         first stop. `rows` has each row's vehicle if that must first finish its task, and else -1.
         """
         wanted = {b for each in records for s in each.task.stops[:2] for b in self._berths(s)}
-        waits = np.zeros(arrivals.shape)
+        waits, booked = np.zeros(arrivals.shape), np.zeros(arrivals.shape, bool)
         self._worst_stops = np.zeros(len(records), np.int64)  # where each of these would wait most
         if not wanted:
-            return waits
+            return waits, booked
         self._look_at(wanted - self._calls.keys())
         busy = {berth for berth in wanted if self._calls[berth]}
         own = [self._calls_of(each, 0.0, busy) for each in records]
@@ -94,8 +96,8 @@ class Forecast:
         active = self._work.itineraries.active
         before = np.array([hash(active.get(v)) for v in rows], np.int64)
         times = np.array(limits), np.ascontiguousarray(arrivals), before
-        _add_up(known, queues, calls, first, *times, waits, self._worst_stops)
-        return waits
+        _add_up(known, queues, calls, first, *times, waits, booked, self._worst_stops)
+        return waits, booked
 
     def busy_place(self, task: Record, column: int) -> str:
         """Where a task of the last call of `waits` would wait most.
@@ -187,6 +189,7 @@ def _add_up(
     arrivals: np.ndarray,
     before: np.ndarray,
     waits: np.ndarray,
+    booked: np.ndarray,
     worst_stops: np.ndarray,
 ) -> None:
     """At each stop a vehicle takes the berth where it loses least, and is late for the next."""
@@ -203,8 +206,7 @@ def _add_up(
                     waits[i, j] += least
                     time, least = time + late, math.inf
                 allowed = max(allowed, _READY * calls[c].length)
-            if waits[i, j] > allowed:
-                waits[i, j] = math.inf
+            booked[i, j] = waits[i, j] > allowed
 
 
 @inner

@@ -67,8 +67,11 @@ class Matcher:
         times = self.times(offers, records)
         own = np.arange(len(pairs))
         staying = np.minimum(times[own, own], _NEVER / 1e3) - gains
-        if self._forecast:  # to join a queue sooner gains nothing, and loses a place in it
-            times[self._forecast.waits(records, times, [-1] * len(offers)) > _NO_QUEUE] = math.inf
+        if self._forecast:
+            waits = self._forecast.waits(records, times, _finishing(offers))[0]
+            # No task is moved to a longer wait, for which it would lose its place in the queue.
+            times[waits > waits[own, own] + _NO_QUEUE] = math.inf
+            times, staying = times + waits, staying + waits[own, own]
         times[own, own] = staying
         return [(offers[i], records[j]) for i, j in _solve(times)]
 
@@ -108,18 +111,18 @@ class Matcher:
         if not forecast:
             return _solve(times)
         bonus, free = forecast.bonus(records), {i for i, o in enumerate(offers) if not o.delay}
-        rows = [offer.vehicle if offer.delay else -1 for offer in offers]
+        rows = _finishing(offers)
         while free:
-            waits = forecast.waits(records, times, rows)
-            if (booked := np.isinf(waits)).any():
+            waits, booked = forecast.waits(records, times, rows)
+            if booked.any():
                 self.deferred = True
                 tasks = {offers[i].vehicle: booked[i] for i in sorted(free)}
                 self._keep_back(tasks, records, forecast)
-            found = _solve(times + waits - bonus)
+            found = _solve(np.where(booked, math.inf, times + waits - bonus))
             before = len(pairs)
             for i, j in sorted(found, key=times.__getitem__):
-                anew = forecast.waits([records[j]], times[i : i + 1, j : j + 1], [rows[i]])
-                if anew[0, 0] <= waits[i, j] + _NO_QUEUE:
+                anew, full = forecast.waits([records[j]], times[i : i + 1, j : j + 1], [rows[i]])
+                if anew[0, 0] <= waits[i, j] + _NO_QUEUE and not full[0, 0]:
                     forecast.add(records[j], times[i, j])
                     times[i], times[:, j] = math.inf, math.inf
                     free.discard(i)
@@ -204,6 +207,11 @@ class Matcher:
         chosen = {places[j] for j in np.argsort(away, kind="stable")[:, :_NEAREST].flat}
         near = [record for record in tier if record.task.stops[0].vertex in chosen]
         return near, [record for record in tier if record.task.stops[0].vertex not in chosen]
+
+
+def _finishing(offers: list[Offer]) -> list[int]:
+    """Each offer's vehicle if that must first finish its task, and else -1."""
+    return [offer.vehicle if offer.delay else -1 for offer in offers]
 
 
 def _solve(times: np.ndarray) -> list[tuple[int, int]]:

@@ -40,6 +40,14 @@ def test_a_task_goes_to_a_vehicle_that_becomes_free_nearer_to_it():
     assert takers(run)["t"] == "1" and run.driven(2) > 0
 
 
+def test_a_task_passes_from_a_far_vehicle_to_a_near_one_that_is_about_to_finish():
+    tasks = [go("t", "s6"), go("first", "s5", dwell=5.0, vehicle="1", priority=1, at=1.0)]
+    events = (event(0, "hold", "1", lasts=1),)
+    run = Run(scenario(STREET, "s5", "s0", "n0", tasks=tasks, events=events))
+    assert run.until(0.5).task("t").vehicle == "2"
+    assert takers(run)["t"] == "1" and run.driven(2) < 6
+
+
 def test_a_vehicles_own_tasks_keep_their_order():
     tasks = [go(name, name, vehicle="1") for name in ("s6", "s1", "s5", "s0")]
     assert list(takers(Run(scenario(STREET, "s0", tasks=tasks)))) == ["s6", "s1", "s5", "s0"]
@@ -76,12 +84,12 @@ def test_a_held_task_is_set_aside_for_other_work_and_taken_up_again():
 @pytest.mark.parametrize("named", [False, True])
 def test_in_real_time_a_whole_fleet_sets_off_over_some_ticks_the_most_urgent_first(named):
     floor = grid_map(16)
-    trips = [trip.split() for trip in random_trips(floor, 110)]
-    run = Run(scenario(floor, *(start for start, _ in trips)), None)
+    starts = random_trips(floor, 110, goals=0)
+    run = Run(scenario(floor, *starts), None)
     controller = run.controller = Controller(run.floor, planner=LatePlanner())
     run.connect()
-    for n, (_, goal) in enumerate(trips):
-        task = Task(str(n), (Stop(goal, 60.0),), str(n + 1) * named, priority=int(n >= 100))
+    for n, goal in enumerate(reversed(starts)):
+        task = Task(str(n), (Stop(goal, 600.0),), str(n + 1) * named, priority=int(n >= 100))
         controller.submit(task, 0.0)
     begun = []
     for _ in range(3):
