@@ -9,6 +9,7 @@
     assignment: matched
     passed_over: 600.0
     idle: stay
+    linger: 120.0
     reserve: 0.2
     top_up: 0.6
     enough: 0.7

@@ -17,6 +17,7 @@ from agv_coord.control.work.stops import Stops
 
 _CLEAR_WAY = 60.0  # s for which vehicles that are out of service make way for one that is stuck
 _OVERRUN = 60.0  # s after which a stop that is overdue counts as a block
+_CHARGES = 4  # s between looks at whether a battery has become full enough for a task
 
 
 class Cycle:
@@ -48,7 +49,7 @@ class Cycle:
     def busy(self) -> bool:
         """Whether something will happen with no change from outside, even if no vehicle drives."""
         work, progress = self._work, self._progress
-        if self._pending or self._pooling.due or self._cargo.unsettled:
+        if self._pending or self._pooling.due or self._cargo.unsettled or self._parking.busy:
             return True
         if any(self._now - since < 2 for since in self._idle_since.values()):
             return True
@@ -149,7 +150,8 @@ class Cycle:
 
     def _share_out(self, now: float, review: bool) -> None:
         progress, pooling = self._progress, self._pooling
-        changing = review and (self.assignment.reserved or self.charging.in_use)
+        charged = self.charging.in_use and math.floor(now) % _CHARGES == 0
+        changing = review and (self.assignment.reserved or charged)
         if pooling.vehicles:
             pooling.due |= (
                 pooling.vehicles if self._pending else pooling.vehicles & progress.changed
@@ -170,6 +172,7 @@ class Cycle:
             progress.avoided = {key: at for key, at in progress.avoided.items() if at > now}
         if work.evacuating or not (charging.in_use or parking.in_use or progress.waiting):
             self._idle_since = {}
+            parking.forget()
             return
         self.stops.wake(now)
         for v, (cause, _) in list(progress.waiting.items()):
@@ -182,4 +185,8 @@ class Cycle:
             work.energy.learn((work.goals.vertex >= 0) & work.fleet.available)
             charging.watch(now)
             charging.review(idle, now)
-        parking.review(idle, set(filter(charging.wants_charge, charging.short)), now)
+        parking.review(
+            {v: self._idle_since[v] for v in idle},
+            set(filter(charging.wants_charge, charging.short)),
+            now,
+        )

@@ -1,7 +1,8 @@
 """Decides where vehicles wait: with no work, out of service, for a place, or in an evacuation."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -16,6 +17,11 @@ from agv_coord.lanes.floor import Floor
 PARK, EVACUATE = "park", "evacuate"
 _NEAREST = 12  # places, by straight line, among which the quickest is sought
 _WAITS = 10.0  # s for which a vehicle waits for a place wherever it is
+_BEST = 4  # further places that are timed, since the vehicle would be of most use there
+_DRIVING = 0.02  # what a second of the way there costs, against one that the next task gains
+_GAIN = 1.5  # s that the next task must gain, for a vehicle to give up its place
+_CHECKS = 2  # s between two vehicles' looks for a better place
+_LIKELY = 0.2  # tasks that must be expected at a place, for a vehicle to linger there
 _OTHER_LEVEL = 600.0  # s further that it drives in an evacuation, to keep out of the lifts
 _NEVER = 1e6  # s; the solver takes no infinite costs
 
@@ -30,6 +36,17 @@ class Parking:
         self._refuges = [i for i, each in enumerate(vertices) if each.parking or each.charger]
         self._xy = np.array([(vertex.x, vertex.y) for vertex in vertices])
         self.unsheltered: list[int] = []  # those for which an evacuation has no place
+        self._lingering: set[int] = set()  # those that stay where they have ended a task
+        self._unchecked: list[int] = []  # those that may now be of more use elsewhere
+
+    @property
+    def busy(self) -> bool:
+        """Whether a vehicle may set off when only time has passed."""
+        return bool(self._lingering or self._unchecked)
+
+    def forget(self) -> None:
+        """There will be no review for now."""
+        self._lingering, self._unchecked = set(), []
 
     @property
     def in_use(self) -> bool:
@@ -37,19 +54,33 @@ class Parking:
         wanted = work.settings.idle == "park" or work.vehicles.withdrawn or self._progress.waiting
         return bool(self._posts or (self._parking and wanted))
 
-    def review(self, idle: Iterable[int], short: Collection[int], now: float) -> None:
-        """Those that are `short` of charge park too, since making way would drain them."""
+    def review(self, idle: Mapping[int, float], short: Collection[int], now: float) -> None:
+        """`idle` tells since when. Those `short` of charge park too, as making way drains them."""
         work, progress = self._work, self._progress
         parks, busy = work.settings.idle == "park", work.itineraries.active
         resting = [v for v in idle if parks or v in short or v in self._posts]
         off_duty = [v for v in sorted(work.vehicles.withdrawn) if v not in busy]
         waiting = [v for v, (_, since) in progress.waiting.items() if now - since >= _WAITS]
         places = work.goals.resting_places()
+        choosers = [v for v in resting if v not in short and v not in self._posts]
+        checked, lingering = self._next_to_check(choosers, now), set()
         for v in dict.fromkeys(resting + off_duty + waiting):
-            if not (v in work.itineraries.errands or work.vehicles[v].held) and work.goals.can_aim(
-                v
-            ):
-                self._seek_rest(v, places, now)
+            under_way = v == checked and work.itineraries.purpose(v) == PARK
+            errand = v in work.itineraries.errands and not under_way
+            if errand or work.vehicles[v].held or not work.goals.can_aim(v):
+                continue
+            here = int(work.goals.vertex[v] if under_way else places[v])
+            if parked := here in self._wanted(v):
+                self._note_parked(v, here)
+            lingers = not parked and v in choosers and self._may_linger(v, here, idle[v], now)
+            chosen = stay = here if parked or lingers else -1
+            if v == checked or not (parked or (lingers and v in self._lingering)):
+                chosen = self._choose(v, places, stay, v in choosers, now)
+            if chosen != stay:
+                progress.send(v, PARK, chosen, now)
+            elif lingers:
+                lingering.add(v)
+        self._lingering = lingering
 
     def evacuate(self, now: float) -> None:
         """Share out the parking places and chargers, so that the last vehicle is there soon."""
@@ -112,25 +143,67 @@ class Parking:
     def _is_taken(self, vertex: int) -> bool:
         return any(b.purpose in (CHARGE, EVACUATE) for b in self._work.bookings.at(vertex))
 
-    def _seek_rest(self, v: int, places: np.ndarray, now: float) -> None:
-        work, progress = self._work, self._progress
-        wanted = [self._posts[v]] if v in self._posts else self._parking
-        if places[v] in wanted:
-            there = work.goals.standing_places()[v] == places[v]
-            if there and work.vehicles[v].out_of_service and v not in work.itineraries.active:
-                progress.at_parking.add(v)
-                progress.show(v)
-            return
+    def _next_to_check(self, choosers: Collection[int], now: float) -> int:
+        """Each task that begins changes where idle vehicles are needed. They look in turn."""
+        coverage = self._work.coverage
+        self._unchecked = [v for v in self._unchecked if v in choosers]
+        if coverage.changed and not self._unchecked:
+            self._unchecked, coverage.changed = list(choosers), False
+        due = self._unchecked and math.floor(now) % _CHECKS == 0
+        return self._unchecked.pop() if due else -1
+
+    def _may_linger(self, v: int, vertex: int, since: float, now: float) -> bool:
+        """Whether the next task may well begin where a vehicle has ended its last."""
+        work, linger = self._work, self._work.settings.linger
+        if vertex < 0 or now >= since + linger or work.bookings.is_booked(vertex, v):
+            return False
+        return v in self._lingering or work.coverage.expected(v, vertex, linger, now) >= _LIKELY
+
+    def _wanted(self, v: int) -> list[int]:
+        return [self._posts[v]] if v in self._posts else self._parking
+
+    def _note_parked(self, v: int, vertex: int) -> None:
+        work = self._work
+        off_duty = work.vehicles[v].out_of_service and v not in work.itineraries.active
+        if off_duty and work.goals.standing_places()[v] == vertex:
+            self._progress.at_parking.add(v)
+            self._progress.show(v)
+
+    def _choose(self, v: int, places: np.ndarray, stay: int, covers: bool, now: float) -> int:
+        """The place at which a vehicle should wait, or -1. It may `stay` at one, unless that is -1.
+
+        That is the nearest, unless it `covers` the demand and would be of more use at another.
+        """
+        work = self._work
         taken = set() if v in self._posts else set(places.tolist())
-        free = (x for x in wanted if x not in taken and not work.bookings.is_booked(x, v))
-        times, energy = self.times(v, free), work.energy
-        if (spare := energy.driving_left(v)) < math.inf and energy.chargers:
-            times = {x: t + energy.to_charger(v, x, work.is_loaded(v)) for x, t in times.items()}
-            if work.vehicles[v].out_of_service:  # it must clear the way, and needs no reserve
-                spare = energy.seconds_left(v)
-            times = {x: time for x, time in times.items() if time <= spare}
-        if times:
-            progress.send(v, PARK, min(times, key=times.__getitem__), now)
+        free = [x for x in self._wanted(v) if x not in taken and not work.bookings.is_booked(x, v)]
+        options = [*free, stay] if stay >= 0 else free
+        found = work.coverage.worth(v, options, self._free_at(places), now) if covers else ()
+        worth = defaultdict(float, zip(options, found, strict=False))
+        to_beat = worth[stay] + _GAIN if stay >= 0 else -math.inf
+        best = sorted((x for x in free if worth[x] > max(0.0, to_beat)), key=lambda x: -worth[x])
+        times = self._in_range(v, self.times(v, best[:_BEST]))
+        times |= self._in_range(v, self.times(v, free)) if stay < 0 else {}
+        gains = {x: worth[x] - _DRIVING * time for x, time in times.items()} | {stay: to_beat}
+        return max(gains, key=gains.__getitem__)
+
+    def _free_at(self, places: np.ndarray) -> np.ndarray:
+        """The vertex at which each vehicle will next be free for a task, or -1."""
+        work, goals = self._work, self._work.goals
+        at = np.where(goals.vertex < 0, places, np.where(goals.following < 0, goals.vertex, -1))
+        charge = [v for v in work.itineraries.errands if work.itineraries.purpose(v) == CHARGE]
+        at[[*charge, *work.vehicles.withdrawn]] = -1
+        return np.where(work.fleet.available, at, -1)
+
+    def _in_range(self, v: int, times: dict[int, float]) -> dict[int, float]:
+        """Of the places from which a vehicle still reaches a charger, with the way there added."""
+        work, energy = self._work, self._work.energy
+        if (spare := energy.driving_left(v)) == math.inf or not energy.chargers:
+            return times
+        times = {x: t + energy.to_charger(v, x, work.is_loaded(v)) for x, t in times.items()}
+        if work.vehicles[v].out_of_service:  # it must clear the way, and needs no reserve
+            spare = energy.seconds_left(v)
+        return {x: time for x, time in times.items() if time <= spare}
 
 
 def _posts(floor: Floor) -> dict[int, int]:

@@ -5,6 +5,7 @@ from agv_coord.control.tasks import Load
 from agv_coord.control.work.actions import Actions
 from agv_coord.control.work.blocks import Barriers, Blocks
 from agv_coord.control.work.bookings import Bookings
+from agv_coord.control.work.coverage import Coverage
 from agv_coord.control.work.energy import Energy
 from agv_coord.control.work.goals import Goals
 from agv_coord.control.work.itineraries import Itineraries
@@ -34,6 +35,7 @@ class Work:
         self.store, self.settings = store, settings
         self.travel = Travel(floor)
         self.energy = Energy(floor, fleet, self.travel, settings)
+        self.coverage = Coverage(floor, self.travel, goals)
         self.blocks = Blocks(floor, self.travel, barriers)
         self.vehicles = Vehicles(floor.specs, store)
         self.actions = Actions(self.vehicles, fleet)

@@ -19,6 +19,7 @@ ABOUT = {field.name: field.metadata["help"] for field in fields(Settings)} | {
     "assignment": "How tasks get vehicles: `matched` or `nearest`",
     "passed_over": "Seconds for which later tasks may go ahead of one",
     "idle": "Whether idle vehicles `stay` or `park`",
+    "linger": "Seconds for which one that would park may stay at a place where tasks often begin",
     "reserve": "The share of its battery that a vehicle must have left at a charger",
     "top_up": "An idle vehicle with a smaller share goes to a free charger",
     "enough": "A charging vehicle with this share may leave for work",

@@ -34,6 +34,46 @@ def test_a_vehicle_does_not_set_off_to_park_while_work_comes_for_it():
     assert run.finish()["duration"] < 10.5
 
 
+STREET = marked(
+    lane_map(
+        {"dock": (0, 0), "J": (5, 0), "K": (25, 0), "rack": (30, 0), "P": (5, 5), "Q": (25, 5)},
+        "dock-J J-K K-rack J-P K-Q",
+    ),
+    parking="P Q",
+)
+
+
+def after_work(count, drop, *more, starts=("dock",), **settings):
+    """A run in which vehicle 1 has just carried so many loads from the dock."""
+    tasks = [carry(f"t{n}", "dock", drop) for n in range(count)]
+    work, held = WorkSettings(idle="park", **settings), [event(0, "hold", "2")] * len(more)
+    case = scenario(STREET, *starts, tasks=[*tasks, *more], work=work, events=tuple(held))
+    run = Run(case, None)
+    while not run.until(run.world.now + 1).task(f"t{count - 1}").phase.ended:
+        pass
+    return run
+
+
+@pytest.mark.parametrize(("count", "place"), [(3, (25, 5)), (20, (5, 5))])
+def test_an_idle_vehicle_parks_near_the_place_where_tasks_begin_once_that_is_known(count, place):
+    run = after_work(count, "rack")
+    assert run.until(run.world.now + 60).xy(1) == place
+
+
+@pytest.mark.parametrize(("linger", "place"), [(120.0, (0, 0)), (0.0, (5, 5))])
+def test_it_stays_for_a_while_at_a_place_where_tasks_often_begin(linger, place):
+    run = after_work(20, "dock", linger=linger)
+    assert run.until(run.world.now + 110).xy(1) == place
+    assert run.until(run.world.now + 30).xy(1) == (5, 5)
+
+
+def test_it_leaves_that_place_as_soon_as_another_vehicle_is_bound_there():
+    run = after_work(20, "dock", go("other", "dock", vehicle="2"), starts=("dock", "rack"))
+    assert run.until(run.world.now + 10).xy(1) == (0, 0)
+    run.controller.work.hold("2", False, run.world.now)
+    assert run.until(run.world.now + 12).xy(1) == (5, 5)
+
+
 @pytest.mark.parametrize("parking", ["bay", ""])
 def test_a_vehicle_that_is_out_of_service_clears_a_one_way_loop(parking):
     events, tasks = (event(1, "out_of_service", "1"),), [go("t", "D", at=2.0)]

@@ -14,6 +14,7 @@ from agv_coord.errors import InputError
         ("reserve", 20, "share from 0 to 1, not 20"),
         ("enough", math.nan, "share from 0 to 1"),
         ("passed_over", -1, "0 or more seconds"),
+        ("linger", math.nan, "0 or more seconds"),
     ],
 )
 def test_a_bad_setting_is_named_with_what_is_allowed(name, value, cause):
