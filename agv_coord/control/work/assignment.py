@@ -1,6 +1,7 @@
 """Decides which vehicle takes which task, and when a task leaves a vehicle again."""
 
 import math
+from collections import Counter
 from itertools import islice
 
 import numpy as np
@@ -18,7 +19,7 @@ from agv_coord.control.work.stages import Record, Stage
 _SOON = 70.0  # s within which a vehicle counts as about to finish
 _DOUBT = 2.0  # s added to that, since a free vehicle is surer
 _MOST_BUSY = 24  # busy vehicles that one round looks at, for finishing and for swaps each
-_SWAP_GAIN = 12.0  # s that a task must gain to change its vehicle
+_SWAP_GAIN = 12.0  # s that a task must gain to change its vehicle, and as much more each time
 _HELD_UP = 20.0  # s that it must gain by the schedule, where its vehicle is only late
 _MOST_TRIALS, _RECHECK = 3, 20.0  # other vehicles that are planned on trial, and s until the next
 _FORGIVEN = 60.0  # s after which a vehicle is as good as any for a task that it had to give back
@@ -39,6 +40,7 @@ class Assignment:
         self._forecast = Forecast(work) if self._matched else None
         self._rechecked: dict[int, float] = {}  # when each vehicle's delay was last looked into
         self._given_back: dict[str, dict[int, float]] = {}  # by which vehicles, and when
+        self._changes: Counter[str] = Counter()  # of vehicle, for each open task
         self.reserved = False  # whether a free vehicle may get a task when only time has passed
         self.too_long: set[str] = set()  # tasks for which free vehicles lacked the charge
         self.kept_back: dict[int, str] = {}  # free vehicles that wait until a place is less busy
@@ -217,7 +219,9 @@ class Assignment:
             return pairs
         if not (under_way := self._under_way([offer for offer, _ in shared] + spare)):
             return pairs
-        gains = [0.01] * len(shared) + [_SWAP_GAIN] * len(under_way)
+        # The forecast goes by who has each task now, so two could else trade back and forth.
+        gains = [0.01] * len(shared)
+        gains += [_SWAP_GAIN * (1 + self._changes[record.task.id]) for _, record in under_way]
         traded = self._matcher(self._forecast).exchange(shared + under_way, spare, gains)
         return [pair for pair in pairs if pair[1].task.vehicle] + traded
 
@@ -268,6 +272,8 @@ class Assignment:
         for v, task_id in list(self._active.items()):
             if wanted.get(task_id, v) != v:
                 self._progress.give_back(task_id, now)
+                self._changes = Counter({t: n for t, n in self._changes.items() if t in self._open})
+                self._changes[task_id] += 1
         new = [
             (offer.vehicle, record) for offer, record in pairs if offer.vehicle not in self._active
         ]
