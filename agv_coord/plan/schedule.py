@@ -7,6 +7,7 @@ import numpy as np
 
 from agv_coord.kernels import kernel
 from agv_coord.lanes.floor import Floor
+from agv_coord.lanes.ragged import ranges
 from agv_coord.lanes.routes import free_travel, outdated
 from agv_coord.plan import change, order, snapshot
 from agv_coord.plan.change import undo
@@ -105,20 +106,22 @@ class Schedule:
         fit end short, and are made anew like any that lack their goal. It fails, and changes
         nothing, if another vehicle is granted one of the spots of that cell.
         """
-        table, plan = self.state.table, self.plans[v : v + 1].copy()
-        for row in table.spots[self.floor.spots(self.floor.cells[cell])]:
-            entries = table.entries[row["first"] : row["first"] + row["count"]]
-            granted = entries["step"] < self.plans["granted"][entries["owner"]]
-            if (granted & (entries["owner"] != v)).any():
-                return False
-        steps, slower = self._same_way(v, cell)
+        table = self.state.table
+        rows = table.spots[self.floor.spots(self.floor.cells[cell])]
+        entries = table.entries[ranges(rows["first"], rows["first"] + rows["count"])[1]]
+        granted = entries["step"] < self.plans["granted"][entries["owner"]]
+        if (granted & (entries["owner"] != v)).any():
+            return False
+        plan, (steps, slower) = self.plans[v : v + 1].copy(), self._same_way(v, cell)
         self.leave(v)
         plan["goal_step"] = 0 if plan["goal_step"] == plan["at"] else -1
         plan["last"] = len(steps) - 1
         fits = self._enter(plan, steps)
         self.state.steps["arrive"][v, 1 : len(steps)] += slower
         if not fits or slower.any():
+            ends = self.plans["last"].copy()
             self.cut(now)
+            self._rest_anew(np.flatnonzero(self.plans["last"] < ends).tolist(), now)
         return True
 
     def stay(self, v: int, now: float) -> bool:

@@ -7,6 +7,7 @@ from schedules import rest_of, standing
 
 from agv_coord.kernels import kernel
 from agv_coord.plan.knots import is_knotted
+from benchmarks.tight_sites import tight_site, undone
 
 # The lanes from X are too short to pass on, and nobody may turn in them.
 PLACES = {"X": (0, 0), "W": (-12, 0), "E": (2.3, 0), "N": (0, 2.3), "S": (0, -2.3)}
@@ -37,3 +38,7 @@ def test_no_plan_ends_in_a_knot(reverse):
     schedule = standing(CROSSING, "W X", *"ENS", spec=spec, headings=headings)
     assert schedule.replan([0]) == reverse
     assert rest_of(schedule, 0) == "WX"[reverse]
+
+
+def test_nobody_is_let_into_the_room_of_a_load_between_a_drop_and_a_pick():
+    assert undone(tight_site(836), "adaptive") == ([], 0)

@@ -64,6 +64,12 @@ class Goals:
             there &= plans["present"] & (self._fleet.dwelling < math.inf)
         return there
 
+    def is_docked(self, v: int, vertices: Sequence[int]) -> bool:
+        """Whether a vehicle stands in a dead end on the only one of some vertices."""
+        plan, cell = self._schedule.plans[v], self._floor.cells[self.start(v)]
+        stands = plan["present"] and plan["at"] == plan["granted"] and cell["dead_end"] >= 0
+        return bool(stands) and list(vertices) == [cell["vertex"]]
+
     def done_at(self) -> np.ndarray:
         """When each vehicle's plan has it leave its goal; never, if it has no such plan."""
         plans = self._schedule.plans

@@ -211,7 +211,11 @@ class Progress:
         work = self._work
         head = work.itineraries.head(v)
         # The outline grows during a pick, so the room for it is taken beforehand.
-        picking = bool(head and v in self.acting and head.stop.action == PICK)
+        # After a drop in the same dock it does not shrink at all, or another would take that room.
+        picking = False
+        if head and head.stop.action == PICK:
+            places = work.travel.vertices(head.stop.vertex)
+            picking = v in self.acting or work.goals.is_docked(v, places)
         work.fleet.reshape(v, work.is_loaded(v) or picking)
         stays = v in self.overrun or self.is_laid_up(v) or work.itineraries.is_charging(v)
         leaves = work.evacuating and v not in work.actions
