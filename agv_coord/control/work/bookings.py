@@ -65,11 +65,14 @@ class Bookings:
         """Whether a task can drop or pick at a vertex, after all who have booked that before it.
 
         Unless `firm`, it may count on what other tasks are still to fetch or bring. `own` is what
-        its own earlier stops add to the stock.
+        its own earlier stops add to the stock. If those alone use the place up, no stock would do
+        at the start, so the vehicle will wait for the place.
         """
         if not change or vertex not in self.counted:
             return True
         name = self._vertices[vertex].name
+        if own * change >= self._loads.room[name]:
+            return True
         stock = self._loads.stock(name) + own
         spare, earlier = self._loads.room[name] - stock if change > 0 else stock, True
         for booking in self.at(vertex):

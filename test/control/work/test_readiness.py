@@ -133,3 +133,11 @@ def test_two_full_places_swap_their_loads_only_if_there_is_a_second_vehicle(star
 def test_a_stock_that_cannot_be_is_refused(command, cause):
     with pytest.raises(RequestError, match=cause):
         command(Run(scenario(FULL, "W"), None).controller.work)
+
+
+def test_a_task_that_needs_more_loads_than_a_place_holds_begins_and_waits_for_the_rest():
+    stops = *[Stop("N", 1.0, "pick")] * 2, *[Stop("E", 1.0, "drop")] * 2
+    case = scenario(FULL, "X", tasks=[(0.0, Task("t", stops))], stock={"N": 1})
+    run = Run(replace(case, events=(event(60, "put", "N"),)), None).until(59)
+    assert run.task("t").stops_done == 1 and why(run, "t") == (Phase.HELD, "empty", "N")
+    assert run.finish()["tasks_done"] == 1

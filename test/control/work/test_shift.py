@@ -12,7 +12,7 @@ import pytest
 from jobs import counted, journalled, made, marked
 from runs import Run, lane_map, scenario
 
-from agv_coord.control.tasks import Stop, Task
+from agv_coord.control.tasks import Phase, Stop, Task
 from agv_coord.control.work.settings import WorkSettings
 from agv_coord.errors import RequestError
 from agv_coord.lanes.vehicle import Battery, VehicleSpec
@@ -151,7 +151,9 @@ def test_no_stop_is_made_twice_each_load_is_where_its_record_says_and_all_work_e
         see_to_everything(run)
         assert not run.world.open, controller.status(run.world.now)
         states = [controller.work.task(f"t{n}") for n in range(TASKS)]
-    stops = Counter((task, stop) for task, stop, _ in made(run))
+    # Each load of a cancelled task is put down under the number of the stop that was next.
+    put_down = {(s.task.id, s.stops_done + 1) for s in states if s.phase is Phase.CANCELLED}
+    stops = Counter((task, stop) for task, stop, _ in made(run) if (task, stop) not in put_down)
     assert set(stops.values()) <= {1} and run.world.fleet.batteries.min() > 0
     for state in states:
         dropped = [each.place for each in run.world.pallets.dropped if each.task == state.task.id]
