@@ -91,7 +91,11 @@ def narrowed(scenario: Scenario, width: int) -> Scenario:
         if graph.has_edge(lane.start, lane.end)
     )
     narrow = LaneMap(tuple(lane_map.vertices[v] for v in number), tuple(lanes))
-    return replace(scenario, lane_map=narrow) if width < 3 else scenario
+    return (
+        replace(scenario, lane_map=narrow, time_limit=3 * scenario.time_limit)
+        if width < 3
+        else scenario
+    )
 
 
 def factory(seed: int, hours: float, vehicles: int = 12) -> Scenario:

@@ -17,7 +17,7 @@ from agv_coord.plan.state import EPS, State, delay_of, move_time, step_of
 
 _SLICE = 0.002  # s between looks at the clock
 # Rounds that may fail for each delayed vehicle, since some queues cannot be helped: so many, or
-# this share of all rounds if that is more.
+# this share of all rounds, or one for each vehicle with which it could form a group.
 _IN_VAIN, _SHARE_IN_VAIN = 12.0, 0.04
 
 
@@ -26,7 +26,8 @@ def refine(
 ) -> None:
     """Refine for the settings' rounds and work, or until `deadline` on `time.monotonic`."""
     rounds = settings.rounds
-    groups = new_groups(s, conflicts, settings.group, seed, max(_IN_VAIN, _SHARE_IN_VAIN * rounds))
+    in_vain = max(_IN_VAIN, _SHARE_IN_VAIN * rounds, float(len(s.plans)))
+    groups = new_groups(s, conflicts, settings.group, seed, in_vain)
     limits = (int(s.table.counters[0]["work"]) + settings.work, float(settings.courtesy))
     batch = rounds if deadline == math.inf else 1
     while rounds > 0 and (began := time.monotonic()) < deadline:
