@@ -18,6 +18,7 @@ PARK, EVACUATE = "park", "evacuate"
 _NEAREST = 12  # places, by straight line, among which the quickest is sought
 _WAITS = 10.0  # s for which a vehicle waits for a place wherever it is
 _BEST = 4  # further places that are timed, since the vehicle would be of most use there
+_MOST_WEIGHED = 8  # vehicles in one review. Any more go to the nearest place, and look again later
 _DRIVING = 0.02  # what a second of the way there costs, against one that the next task gains
 _GAIN = 1.5  # s that the next task must gain, for a vehicle to give up its place
 _CHECKS = 2  # s between two vehicles' looks for a better place
@@ -62,8 +63,8 @@ class Parking:
         off_duty = [v for v in sorted(work.vehicles.withdrawn) if v not in busy]
         waiting = [v for v, (_, since) in progress.waiting.items() if now - since >= _WAITS]
         places = work.goals.resting_places()
-        choosers = [v for v in resting if v not in short and v not in self._posts]
-        checked, lingering = self._next_to_check(choosers, now), set()
+        choosers = dict.fromkeys(v for v in resting if v not in short and v not in self._posts)
+        checked, lingering, left = self._next_to_check(choosers, now), set(), _MOST_WEIGHED
         for v in dict.fromkeys(resting + off_duty + waiting):
             under_way = v == checked and work.itineraries.purpose(v) == PARK
             errand = v in work.itineraries.errands and not under_way
@@ -75,7 +76,8 @@ class Parking:
             lingers = not parked and v in choosers and self._may_linger(v, here, idle[v], now)
             chosen = stay = here if parked or lingers else -1
             if v == checked or not (parked or (lingers and v in self._lingering)):
-                chosen = self._choose(v, places, stay, v in choosers, now)
+                chosen = self._choose(v, places, stay, v in choosers and left > 0, now)
+                left -= 1
             if chosen != stay:
                 progress.send(v, PARK, chosen, now)
             elif lingers:
@@ -177,12 +179,14 @@ class Parking:
         work = self._work
         taken = set() if v in self._posts else set(places.tolist())
         free = [x for x in self._wanted(v) if x not in taken and not work.bookings.is_booked(x, v)]
+        if not free:
+            return stay
         options = [*free, stay] if stay >= 0 else free
         found = work.coverage.worth(v, options, self._free_at(places), now) if covers else ()
         worth = defaultdict(float, zip(options, found, strict=False))
         to_beat = worth[stay] + _GAIN if stay >= 0 else -math.inf
         best = sorted((x for x in free if worth[x] > max(0.0, to_beat)), key=lambda x: -worth[x])
-        times = self._in_range(v, self.times(v, best[:_BEST]))
+        times = self._in_range(v, self.times(v, best[:_BEST])) if best else {}
         times |= self._in_range(v, self.times(v, free)) if stay < 0 else {}
         gains = {x: worth[x] - _DRIVING * time for x, time in times.items()} | {stay: to_beat}
         return max(gains, key=gains.__getitem__)
