@@ -12,9 +12,9 @@ from rclpy.executors import SingleThreadedExecutor
 from agv_coord.errors import InputError
 from agv_coord.nodes.common import topics
 from agv_coord.nodes.common.spin import start_ros
-from agv_coord.nodes.controlling.claim import LISTEN
 
-_DISCOVERY = 5.0  # s to listen once any node of a fleet is seen: its map can take 3 s to come
+LISTEN = 3.5  # s. A node that misses our greeting is found by its own, which comes every 3 s
+_DISCOVERY = 7.0  # s to listen once any node of a fleet is seen: its map can take 3 s more
 
 
 def check_alone(namespace: str, simulated: bool, environment: dict[str, str]) -> None:
@@ -49,6 +49,8 @@ def first_heard(node: Any, simulated: bool) -> str:
     began, patience = time.monotonic(), LISTEN
     while not heard and time.monotonic() < began + patience:
         executor.spin_once(timeout_sec=0.1)
-        if node.count_publishers(topics.SITE.name) or node.count_subscribers(topics.SITE.name) > 1:
+        clocks = simulated and node.count_publishers(topics.CLOCK.name)
+        maps = node.count_publishers(topics.SITE.name)
+        if clocks or maps or node.count_subscribers(topics.SITE.name) > 1:
             patience = _DISCOVERY
     return heard[0] if heard else ""

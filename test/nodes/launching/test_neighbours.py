@@ -1,8 +1,7 @@
 import rclpy
 
 from agv_coord.nodes.common import topics
-from agv_coord.nodes.controlling.claim import LISTEN
-from agv_coord.nodes.launching.neighbours import first_heard
+from agv_coord.nodes.launching.neighbours import LISTEN, first_heard
 
 
 def test_a_launch_that_sees_a_fleets_node_waits_for_a_map_that_is_slow_to_come(ros):

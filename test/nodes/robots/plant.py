@@ -80,7 +80,7 @@ class Plant:
         meanwhile()
         for name in names:
             self.until(lambda name=name: self.nodes[name] != before[name])
-            self.ros.call(topics.Service(f"{name}/list_parameters", ListParameters))
+            self.ros.call(topics.Service(f"{name}/list_parameters", ListParameters, ""))
 
     def finish(self):
         """Wait until the controller has no open task, and return the states of all."""
