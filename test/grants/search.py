@@ -83,12 +83,12 @@ STATE = np.dtype(
         ("taken", "i1", 6),
         ("admits", "i1", 2),
         ("closed", "i1", 2),
-        ("unsettled", "i1", 1),
+        ("unsettled", "i1", (1,)),
         ("vehicles", VEHICLE, 2),
         ("views", VIEW, 2),
         ("disk", ACCOUNT, 2),
         ("disk_views", VIEW, 2),
-        ("world", WORLD, 1),
+        ("world", WORLD, (1,)),
     ]
 )
 

@@ -86,7 +86,7 @@ def _ways(
         cost = length_of(vehicle.origin, points)
         if points["drive"].any():
             cost += np.nansum(np.abs(wrap(np.diff(poses[:, 2])))) * vehicle.spec.radius
-        cost += _LAST_RESORT * (moves["back_out"][list(path)].any() + (RIDE in points["drive"]))
+        cost += _LAST_RESORT * bool(moves["back_out"][list(path)].any() or RIDE in points["drive"])
         heapq.heappush(queue, (cost, path, points))
 
     for m, points in _starts(floor, vehicle, within):

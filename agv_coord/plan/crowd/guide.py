@@ -133,4 +133,4 @@ def _dijkstra(s: State, guides: Guides, v: int, crush: float) -> None:
                 new += turn_time(net.moves[after], plan, move.heading_out)
             if new < cost[m] - 1e-3 and not (s.blocked[m] or move.back_out):
                 cost[m] = new
-                push(heap, np.float64(cost[m]), m)
+                push(heap, np.float64(cost[m]), m)  # type: ignore[arg-type, unused-ignore]
