@@ -111,7 +111,7 @@ def load(instance: Instance) -> State:
 def solve(instance: Instance, budget: float, settings: Settings = SETTINGS) -> dict[str, object]:
     state = load(instance)
     began = time.monotonic()
-    retime(state, 0.0, np.array(instance.delays, float), state.plans["last"].copy())
+    retime(state, 0.0, np.array(instance.delays, float))
     if (state.plans["goal_step"] < 0).any():
         raise InputError("the plan's own passing order has a cycle in this situation")
     set_clock(state, 0.0, 0.0)

@@ -85,6 +85,11 @@ def drive_time(move: Record, speed: float) -> float:
     return move.length / min(speed, move.limit) + move.time
 
 
+def drive_times(moves: np.ndarray, speed: float) -> np.ndarray:
+    """The same for many moves, outside kernels."""
+    return moves["length"] / np.minimum(speed, moves["limit"]) + moves["time"]
+
+
 @inner
 def next_move(net: Network, cell: int, togo: np.ndarray, speed: float, closed: np.ndarray) -> int:
     """The route's move out of a cell, or -1 at the goal and where there is no route."""

@@ -66,11 +66,11 @@ def complete_move(s: State, v: int) -> None:
 
 
 @kernel
-def retime(s: State, now: float, start: np.ndarray, ends: np.ndarray) -> None:
+def retime(s: State, now: float, start: np.ndarray) -> None:
     """Give every step the earliest time that the order allows, each vehicle from its `start`.
 
-    A plan ends at its step in `ends`, or before a move that is blocked or would strand its
-    vehicle. So does each plan that then waits for ever. What is left is again a valid schedule.
+    A plan ends before a move that is blocked or would strand its vehicle. So does each plan that
+    then waits for ever. What is left is again a valid schedule.
     """
     spots, notes, stack, plans = s.table.spots, s.scratch.notes, s.scratch.stack, s.plans
     for row in spots:
@@ -86,7 +86,7 @@ def retime(s: State, now: float, start: np.ndarray, ends: np.ndarray) -> None:
     while depth:
         depth -= 1
         v = stack[depth]
-        while notes[v].timed < ends[v] and _time_move(s, v, notes[v].timed, now, start[v]):
+        while notes[v].timed < plans[v].last and _time_move(s, v, notes[v].timed, now, start[v]):
             depth = _pass_spots(s, v, notes[v].timed, depth)
             notes[v].timed += 1
         notes[v].on_stack = False

@@ -8,7 +8,7 @@ import numpy as np
 from agv_coord.kernels import kernel
 from agv_coord.lanes.floor import Floor
 from agv_coord.lanes.ragged import ranges
-from agv_coord.lanes.routes import free_travel, outdated
+from agv_coord.lanes.routes import drive_times, free_travel, outdated
 from agv_coord.plan import change, order, snapshot
 from agv_coord.plan.change import undo
 from agv_coord.plan.replan import ONLY_REST, WORK_FIRST, replan
@@ -206,14 +206,13 @@ class Schedule:
         """The vehicles whose plans the last change touched."""
         return self.state.scratch.changed[: self.state.table.counters[0]["changed"]]
 
-    def retime(self, now: float, start: np.ndarray, ends: np.ndarray | None = None) -> None:
-        ends = self.plans["last"].copy() if ends is None else ends
-        order.retime(self.state, float(now), start, ends)
+    def retime(self, now: float, start: np.ndarray) -> None:
+        order.retime(self.state, float(now), start)
 
-    def cut(self, now: float, ends: np.ndarray | None = None) -> None:
-        """End each plan before any move that it must not make, or at `ends`. This never fails."""
+    def cut(self, now: float) -> None:
+        """End each plan before any move that it must not make. This never fails."""
         departs = self.steps_at(self.plans["at"])["depart"]
-        self.retime(now, np.where(self.plans["at"] < self.plans["granted"], departs, now), ends)
+        self.retime(now, np.where(self.plans["at"] < self.plans["granted"], departs, now))
 
     def lacking(self) -> np.ndarray:
         """The vehicles with no plan to their goal, less any that wait for a change of layer."""
@@ -315,10 +314,7 @@ class Schedule:
                 return np.array([(cell, -1, steps["arrive"][0], math.inf)], STEP), np.zeros(0)
             step["move"] = ways[0]
         new, speed = moves[steps["move"][:-1]], self.plans["speed"][v]
-        before, after = (
-            m["length"] / np.minimum(speed, m["limit"]) + m["time"] for m in (old, new)
-        )
-        return steps, after - before
+        return steps, drive_times(new, speed) - drive_times(old, speed)
 
     def _in_layer_of(self, model: int, cell: int) -> int:
         """A vehicle's cell with the load that it has in `model`. Both layers have equal poses."""

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from agv_coord.lanes.floor import Floor
-from agv_coord.lanes.routes import time_to_go
+from agv_coord.lanes.routes import drive_times, time_to_go
 from agv_coord.plan.schedule import Schedule
 
 _BACKING_OUT = 100.0  # times its usual cost, so that a vehicle backs out no further than it must
@@ -70,7 +70,7 @@ def _open_moves(schedule: Schedule) -> np.ndarray:
 def _times(schedule: Schedule, v: int, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The cost from each cell by the usable moves, and that of each move."""
     cells, moves, plan = schedule.floor.cells, schedule.floor.moves, schedule.plans[v]
-    cost = moves["length"] / np.minimum(plan["speed"], moves["limit"]) + moves["time"]
+    cost = drive_times(moves, plan["speed"])
     cost[moves["back_out"]] *= _BACKING_OUT
     # Built by rows, since moves that join the same two cells must not be added up.
     first = np.searchsorted(moves["source"][usable], np.arange(len(cells) + 1))

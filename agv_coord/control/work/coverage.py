@@ -33,7 +33,8 @@ class Coverage:
     def note(self, v: int, place: str, now: float) -> None:
         """A task for any vehicle has had its first stop there."""
         begun, index = self._begun[self._travel.kind[v]], self._floor.lane_map.index
-        begun.extend([(now, index[place])] if place in index else [])
+        if place in index:
+            begun.append((now, index[place]))
         self.changed |= len(begun) >= _LEAST_TASKS
 
     def expected(self, v: int, vertex: int, seconds: float, now: float) -> float:

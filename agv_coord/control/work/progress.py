@@ -118,8 +118,8 @@ class Progress:
         assert record
         if event is not Event.SKIP:
             self.move_load(record, record.place)
-        if not (record.done or record.purpose or record.task.vehicle) and event is not Event.SKIP:
-            work.coverage.note(v, record.place, now)
+            if not (record.done or record.purpose or record.task.vehicle):
+                work.coverage.note(v, record.place, now)
         took = now - min(self.acting.get(v, now - record.stop.dwell), now)
         record = replace(record, free_time=record.free_time + took - record.stop.dwell)
         work.actions.end(v)
